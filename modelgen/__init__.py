@@ -1,0 +1,1 @@
+"""Design, simulate and check sanitary sewers."""

@@ -1,0 +1,1 @@
+"""Criteria against a network and its runs, for designed and imported models alike."""

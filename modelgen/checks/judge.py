@@ -1,0 +1,42 @@
+"""A measured value against a criterion."""
+
+import math
+from typing import Literal
+
+from modelgen.domain.outcome import Check, CheckStatus
+from modelgen.messages import Message
+from modelgen.standards import Criterion
+
+# Only floating-point noise is forgiven.
+_NOISE = 1e-9
+
+
+def judge(
+    rule: str,
+    element: str,
+    value: float | None,
+    side: Literal[">=", "<="],
+    criterion: Criterion,
+    *,
+    limit: float | None = None,
+    unit: str | None = None,
+    note: Message | None = None,
+    on: Literal["pipe", "node", "parcel", "model"] = "pipe",
+    advisory: bool = False,
+) -> Check:
+    """Whether ``value side limit`` holds. An unknown value is not evaluated; ``note`` says why.
+
+    The limit and unit are the criterion's own unless given.
+    """
+    if limit is None:
+        assert isinstance(criterion.value, float), criterion.key
+        limit = criterion.value
+    status: CheckStatus
+    if value is None or math.isnan(value):
+        value, status = None, "not_evaluated"
+    elif (value - limit if side == ">=" else limit - value) >= -_NOISE:
+        status = "pass"
+    else:
+        status = "fail" if criterion.mandatory and not advisory else "warn"
+    unit = criterion.unit if unit is None else unit
+    return Check(rule, element, value, limit, unit, status, criterion.citation, note, on)

@@ -1,0 +1,1 @@
+"""Quantities, prices and present worth."""

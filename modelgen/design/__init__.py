@@ -1,0 +1,1 @@
+"""One module for each kind of sewer: layout and criteria in, a network out."""

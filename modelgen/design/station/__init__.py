@@ -1,0 +1,1 @@
+"""Lift stations: pumps, wet well and force main."""

@@ -1,0 +1,135 @@
+"""The one network that every system fills and every writer reads."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+from modelgen.domain.exhibits import Exhibit, Notice, Point
+from modelgen.domain.site import LandUse
+from modelgen.domain.station import Station
+from modelgen.messages import Message
+
+NodeKind = Literal[
+    "manhole", "cleanout", "junction", "lift_station", "pump_unit", "valve_pit", "vacuum_station", "outlet"
+]
+PipeKind = Literal["gravity", "force_main", "pressure", "vacuum"]
+
+
+@dataclass(slots=True)
+class Node:
+    id: str
+    kind: NodeKind
+    x: float
+    y: float
+    ground_m: float
+    invert_m: float = 0.0  # its lowest point
+    inflow_lps: float = 0.0  # mean flow that enters here, other than through connections
+    receiving_invert_m: float | None = None  # an outlet's given level
+
+
+@dataclass(slots=True)
+class Pipe:
+    id: str
+    start: str
+    end: str
+    kind: PipeKind
+    system: str  # the section of the standard that governs it: "gravity", "station", ...
+    length_m: float
+    vertices: list[Point]  # the plan, both ends included
+    ground: list[Point]  # (chainage, level), both ends included
+    diameter_mm: float = 0.0  # inner
+    nominal_mm: float = 0.0
+    material: str = ""
+    rating_m: float | None = None  # pressure class
+    invert_up_m: float = 0.0
+    invert_down_m: float = 0.0
+    bends: list[Point] = field(default_factory=list)  # (chainage, invert) between the ends
+    manning_n: float | None = None
+    people: float = 0.0  # accumulated, like the flows
+    mean_flow_lps: float = 0.0
+    min_flow_lps: float = 0.0  # the flow at which self-cleansing is judged
+    design_flow_lps: float = 0.0
+    velocity_ms: float = 0.0  # at the design flow
+    depth_ratio: float = 1.0
+    grade_m: Point | None = None  # hydraulic grade at both ends under the design flow
+    easement: bool = False  # off the streets
+
+    @property
+    def slope(self) -> float:
+        return (self.invert_up_m - self.invert_down_m) / self.length_m
+
+    @property
+    def inverts(self) -> list[Point]:
+        """(chainage, invert) from end to end."""
+        return [(0.0, self.invert_up_m), *self.bends, (self.length_m, self.invert_down_m)]
+
+
+@dataclass(slots=True)
+class Connection:
+    parcel: str
+    people: float
+    mean_flow_lps: float
+    status: Literal["gravity", "pumped", "unserved"]
+    pipe: str | None = None
+    reason: Message | None = None
+    place: Point | None = None  # the house
+    tap: Point | None = None  # where its lateral meets the pipe
+    chainage_m: float = 0.0
+    lateral_m: float = 0.0
+    ground_m: float | None = None
+    drain_m: float | None = None  # level at which sewage leaves the house or its tank
+    use: LandUse = "domestic"
+    tank_l: float | None = None  # septic tank
+    tank_exists: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Fitting:
+    """An air valve, drain, gauge or the like. Its name is the message ``term.<kind>``."""
+
+    kind: str
+    pipe: str
+    chainage_m: float
+    place: Point
+
+
+@dataclass(slots=True)
+class Network:
+    """A forest: every node but an outlet has exactly one outgoing pipe."""
+
+    nodes: dict[str, Node] = field(default_factory=dict)
+    pipes: dict[str, Pipe] = field(default_factory=dict)
+    connections: list[Connection] = field(default_factory=list)
+    stations: dict[str, Station] = field(default_factory=dict)
+    fittings: list[Fitting] = field(default_factory=list)
+    exhibits: list[Exhibit] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    obstacles: list[Notice] = field(default_factory=list)  # why this system cannot serve the site
+
+    def outgoing(self) -> dict[str, Pipe]:
+        return {pipe.start: pipe for pipe in self.pipes.values()}
+
+    def incoming(self) -> dict[str, list[Pipe]]:
+        pipes: dict[str, list[Pipe]] = {node: [] for node in self.nodes}
+        for pipe in self.pipes.values():
+            pipes[pipe.end].append(pipe)
+        return pipes
+
+    def downstream_order(self) -> list[Pipe]:
+        """The pipes, each after all that drain into it."""
+        outgoing = self.outgoing()
+        waiting = Counter(pipe.end for pipe in self.pipes.values())
+        order = [pipe for pipe in self.pipes.values() if not waiting[pipe.start]]
+        for pipe in order:
+            waiting[pipe.end] -= 1
+            if not waiting[pipe.end] and pipe.end in outgoing:
+                order.append(outgoing[pipe.end])
+        return order
+
+    def served(self) -> dict[str, list[Connection]]:
+        """The connections on each pipe."""
+        connections: dict[str, list[Connection]] = {pipe: [] for pipe in self.pipes}
+        for connection in self.connections:
+            if connection.pipe is not None:
+                connections[connection.pipe].append(connection)
+        return connections

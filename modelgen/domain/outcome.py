@@ -1,0 +1,110 @@
+"""What running, checking and pricing a network gave."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from modelgen.domain.exhibits import Exhibit, Notice
+from modelgen.domain.network import Network
+from modelgen.domain.site import Project
+from modelgen.messages import Message, Text
+
+Status = Literal["compliant", "noncompliant", "infeasible"]
+CheckStatus = Literal["pass", "fail", "warn", "not_evaluated"]
+
+
+@dataclass(slots=True)
+class LinkResult:
+    flow_lps: float  # at the end of the run
+    max_flow_lps: float
+    max_velocity_ms: float = 0.0
+    max_depth_ratio: float = 1.0
+    volume_m3: float = 0.0
+    starts: int = 0  # pumps and valves
+    run_hours: float = 0.0
+
+
+@dataclass(slots=True)
+class NodeResult:
+    head_m: float  # at the end of the run
+    max_head_m: float
+    min_head_m: float
+    flood_m3: float = 0.0
+
+
+@dataclass(slots=True)
+class Run:
+    file: str
+    kind: Literal["peak", "day"]
+    engine: str = ""
+    seconds: float = 0.0
+    hours: float = 0.0  # simulated
+    continuity_error_pct: float | None = None
+    trouble: Message | None = None  # why the engine failed or its result cannot be trusted
+    links: dict[str, LinkResult] = field(default_factory=dict)
+    nodes: dict[str, NodeResult] = field(default_factory=dict)
+    exhibits: list[Exhibit] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """One rule on one element. The messages ``rule.<rule>`` and ``remedy.<rule>`` describe it."""
+
+    rule: str
+    element: str
+    value: float | None
+    limit: float | None
+    unit: str
+    status: CheckStatus
+    source: Text
+    note: Message | None = None
+    on: Literal["pipe", "node", "parcel", "model"] = "pipe"  # what `element` names
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    item: str  # a stable key, such as "pipe_sewer_200"
+    label: Message
+    unit: str
+    quantity: float
+    unit_cost: float
+    group: str  # its name is the message ``term.<group>``
+    payer: Literal["utility", "household"]
+    yearly: bool = False  # an operating cost, not a capital one
+    life_years: float | None = None  # replaced this often
+
+    @property
+    def cost(self) -> float:
+        return self.quantity * self.unit_cost
+
+
+@dataclass(frozen=True, slots=True)
+class Cost:
+    currency: str
+    indicative: bool  # the prices are assumptions; say so wherever a cost appears
+    quantities: list[Quantity]  # capital and yearly
+    capital: float
+    annual: float
+    present_worth: float
+    household_present_worth: float  # the part of it that falls on the lots
+    excavation_m3: float
+    energy_kwh_year: float
+
+
+@dataclass(slots=True)
+class Outcome:
+    """One system designed, run, checked and priced on one project."""
+
+    project: Project
+    system: str  # its name is the message ``term.<system>``
+    network: Network  # may have no pipes when infeasible
+    models: dict[str, str]  # file name → text
+    runs: list[Run]
+    checks: list[Check]
+    cost: Cost
+    status: Status
+    reasons: list[Message]  # why it is not compliant
+    notices: list[Notice]  # every warning: from reading, designing and running
+
+    @property
+    def trusted(self) -> bool:
+        return all(run.trouble is None for run in self.runs)

@@ -1,0 +1,117 @@
+"""What the user gave, read and put in the working CRS, in metres."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from shapely import Geometry, LineString
+
+from modelgen.domain.exhibits import Notice
+from modelgen.domain.settings import Economy, Ground, Layout, Loads
+from modelgen.messages import Language, Message
+from modelgen.standards import Standard
+
+Floats = NDArray[np.float64]
+LandUse = Literal["domestic", "commercial", "institutional", "industrial"]
+
+
+class Terrain(Protocol):
+    @property
+    def resolution_m(self) -> float:
+        """Cell size, or the usual distance between surveyed points."""
+
+    def elevation_m(self, x: Floats, y: Floats) -> Floats:
+        """Interpolated ground. Always finite: off the model it is the nearest known level."""
+
+    def covers(self, x: Floats, y: Floats) -> NDArray[np.bool_]:
+        """Whether the ground at each point is known (small filled holes count as known)."""
+
+
+@dataclass(frozen=True, slots=True)
+class Street:
+    line: LineString
+    bridge: bool = False  # a bridge or tunnel joins other streets only at its ends
+
+
+@dataclass(frozen=True, slots=True)
+class Parcel:
+    id: str  # unique; the user's own text
+    geometry: Geometry | None  # point or polygon; None comes with a `problem`
+    people: float
+    use: LandUse = "domestic"
+    extra_flow_lps: float = 0.0  # mean sewage flow beyond that of its people
+    has_tank: bool = False  # a septic tank already stands there
+    tank_outlet_m: float | None = None  # surveyed level of the house drain or tank outlet
+    problem: Message | None = None  # why the reader already knows that it cannot be served
+
+
+@dataclass(frozen=True, slots=True)
+class Outlet:
+    x: float
+    y: float
+    invert_m: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    streets: list[Street]
+    parcels: list[Parcel]
+    terrain: Terrain
+    outlets: list[Outlet]
+
+
+@dataclass(frozen=True, slots=True)
+class GivenManhole:
+    id: str
+    ground_m: float
+    x: float  # schematic when the table has no coordinates
+    y: float
+    invert_m: float | None = None
+    inflow_lps: float = 0.0  # mean flow
+    kind: str | None = None  # a NodeKind
+
+
+@dataclass(frozen=True, slots=True)
+class GivenPipe:
+    id: str
+    start: str
+    end: str
+    length_m: float
+    parcels: int = 0
+    people: float = 0.0  # on the whole pipe: as given, else parcels × people_per_parcel
+    design_flow_lps: float | None = None
+    diameter_mm: float | None = None  # inner
+    invert_up_m: float | None = None
+    invert_down_m: float | None = None
+    kind: str | None = None  # "gravity" or "force_main"
+
+
+@dataclass(frozen=True, slots=True)
+class GivenNetwork:
+    """A drawn layout: a forest in which each manhole has at most one outgoing pipe.
+
+    IDs are safe for both engines and unique whatever their case.
+    """
+
+    manholes: list[GivenManhole]
+    pipes: list[GivenPipe]
+    schematic: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Project:
+    path: Path
+    name: str
+    language: Language
+    crs: str | None  # "EPSG:n" where one exists, else WKT; None for local or schematic coordinates
+    standard: Standard  # with the project's overrides applied
+    source: Site | GivenNetwork
+    loads: Loads = field(default_factory=Loads)
+    layout: Layout = field(default_factory=Layout)
+    ground: Ground = field(default_factory=Ground)
+    economy: Economy = field(default_factory=Economy)
+    prices_path: Path | None = None
+    input_files: tuple[Path, ...] = ()  # everything read, so that no output may replace it
+    notices: tuple[Notice, ...] = ()

@@ -1,0 +1,1 @@
+"""Write, run and read back simulator models."""

@@ -1,0 +1,1 @@
+"""Hydraulic formulas as pure functions."""

@@ -1,0 +1,1 @@
+"""Users' files in, a project out. All tolerance of messy files lives here."""

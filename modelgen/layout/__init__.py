@@ -1,0 +1,1 @@
+"""From streets and parcels to a tree of reaches."""

@@ -1,0 +1,1 @@
+"""Population, flows, peaking and daily patterns."""

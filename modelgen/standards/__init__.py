@@ -1,0 +1,16 @@
+"""Design criteria and pipe catalogues, loaded from the data files in this folder."""
+
+from modelgen.standards.criteria import Criteria, Criterion, Standard
+from modelgen.standards.loading import builtin_names, builtin_standard, with_overrides
+from modelgen.standards.pipes import PipeSize, pipe_series
+
+__all__ = [
+    "Criteria",
+    "Criterion",
+    "PipeSize",
+    "Standard",
+    "builtin_names",
+    "builtin_standard",
+    "pipe_series",
+    "with_overrides",
+]
