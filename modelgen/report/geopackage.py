@@ -1,0 +1,114 @@
+"""network.gpkg: the tables with their geometry, and the styles that QGIS opens them with."""
+
+import struct
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+from numpy.typing import NDArray
+from pyogrio import raw
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.outcome import Outcome
+from modelgen.messages import Language
+from modelgen.report.palette import CONNECTION_COLOURS, NODE_COLOURS, PIPE_COLOURS
+from modelgen.report.sheet import Sheet, decimals, word
+
+_STYLE_COLUMNS = (
+    *("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"),
+    *("styleName", "styleQML", "styleSLD", "useAsDefault", "description"),
+)
+
+
+def write_geopackage(outcome: Outcome, sheets: Mapping[str, Sheet], path: Path, language: Language) -> None:
+    network = outcome.network
+    places = [(notice, place) for notice in outcome.notices for place in notice.places]
+    texts = {id(notice): notice.message.text(language) for notice in outcome.notices}
+    notices = Sheet("warnings", "", ["message"], [(texts[id(notice)],) for notice, _ in places])
+    layers: list[tuple[Sheet, str, list[bytes | None]]] = [
+        (sheets["pipes"], "LineString", [_line(pipe.vertices) for pipe in network.pipes.values()]),
+        (sheets["nodes"], "Point", [_point((node.x, node.y)) for node in network.nodes.values()]),
+        (sheets["connections"], "Point", [_point(c.place) for c in network.connections]),
+        (notices, "Point", [_point(place) for _, place in places]),
+    ]
+    if network.fittings:
+        layers.append((sheets["fittings"], "Point", [_point(f.place) for f in network.fittings]))
+    with warnings.catch_warnings():
+        # Local and schematic coordinates have no CRS on purpose.
+        warnings.filterwarnings("ignore", message="'crs' was not provided")
+        for sheet, shape, geometry in layers:
+            _write(path, sheet, np.array(geometry, dtype=object), shape, outcome.project.crs)
+        _write(path, _styles(language), None, None, None)
+
+
+def _write(
+    path: Path, sheet: Sheet, geometry: NDArray[Any] | None, shape: str | None, crs: str | None
+) -> None:
+    raw.write(
+        str(path),
+        geometry,
+        [_field(name, sheet.column(name)) for name in sheet.columns],
+        list(sheet.columns),
+        layer=sheet.name,
+        driver="GPKG",
+        geometry_type=shape,
+        crs=crs,
+        dataset_options={"VERSION": "1.2"},  # older QGIS warns about anything later
+    )
+
+
+def _field(name: str, cells: list[Any]) -> NDArray[Any]:
+    """An empty column keeps the type that it would have with values."""
+    known = [cell for cell in cells if cell is not None]
+    if not (decimals(name)[1] is not None or (known and not isinstance(known[0], str))):
+        return np.array(cells, dtype=object)
+    if name in ("easement", "parcels", "useAsDefault"):
+        return np.array(cells, dtype=np.int32)
+    return np.array(cells, dtype=np.float64)
+
+
+def _point(place: Point | None) -> bytes | None:
+    return None if place is None else struct.pack("<BIdd", 1, 1, *place)
+
+
+def _line(vertices: Sequence[Point]) -> bytes:
+    flat = [value for vertex in vertices for value in vertex]
+    return struct.pack(f"<BII{len(flat)}d", 1, 2, len(vertices), *flat)
+
+
+def _styles(language: Language) -> Sheet:
+    styles = {
+        "pipes": _categories("kind", PIPE_COLOURS, "line", language),
+        "nodes": _categories("kind", NODE_COLOURS, "marker", language),
+        "connections": _categories("status", CONNECTION_COLOURS, "marker", language),
+    }
+    rows = [("", "", layer, "geom", layer, qml, "", 1, "") for layer, qml in styles.items()]
+    return Sheet("layer_styles", "", _STYLE_COLUMNS, rows)
+
+
+def _categories(column: str, colours: Mapping[str, str], symbol: str, language: Language) -> str:
+    """A QGIS style that colours a layer by one column."""
+    categories, symbols = [], []
+    for at, (code, colour) in enumerate(colours.items()):
+        label = quoteattr(word(column, code, language))
+        categories.append(f'<category value="{code}" symbol="{at}" label={label} render="true"/>')
+        rgba = ",".join(str(part) for part in (*bytes.fromhex(colour[1:]), 255))
+        size = 3.5 if code in ("lift_station", "vacuum_station", "outlet") else 1.4
+        layer, options = (
+            ("SimpleLine", {"line_color": rgba, "line_width": 0.6})
+            if symbol == "line"
+            else ("SimpleMarker", {"color": rgba, "size": size, "outline_style": "no"})
+        )
+        listed = "".join(f'<Option type="QString" name="{k}" value="{v}"/>' for k, v in options.items())
+        symbols.append(
+            f'<symbol type="{symbol}" name="{at}" alpha="1"><layer class="{layer}" enabled="1">'
+            f'<Option type="Map">{listed}</Option></layer></symbol>'
+        )
+    return (
+        f'<qgis version="3.22" styleCategories="Symbology"><renderer-v2 type="categorizedSymbol" '
+        f'attr="{column}"><categories>{"".join(categories)}</categories>'
+        f"<symbols>{''.join(symbols)}</symbols></renderer-v2></qgis>"
+    )

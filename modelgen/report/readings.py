@@ -1,0 +1,65 @@
+"""What every deliverable reads from an outcome in the same way."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import pairwise
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.network import Network, Pipe
+from modelgen.domain.outcome import Check, CheckStatus, Outcome, Run
+
+WORST_FIRST: tuple[CheckStatus, ...] = ("fail", "not_evaluated", "warn", "pass")
+LOT_KINDS = frozenset({"pump_unit", "valve_pit"})  # one for each house or few: too many to label
+
+
+def trusted_run(outcome: Outcome, kind: str) -> Run | None:
+    """The first run of that kind with the results of the others added; untrusted results are left out."""
+    runs = [run for run in outcome.runs if run.kind == kind and run.trouble is None]
+    if not runs:
+        return None
+    merged = Run(runs[0].file, runs[0].kind)
+    for run in reversed(runs):
+        merged.links.update(run.links)
+        merged.nodes.update(run.nodes)
+    return merged
+
+
+def check_counts(checks: Iterable[Check]) -> dict[str, int]:
+    counts = Counter(check.status for check in checks)
+    return {status: counts[status] for status in ("pass", "fail", "warn", "not_evaluated")}
+
+
+def worst_status(checks: Iterable[Check], on: str) -> dict[str, CheckStatus]:
+    """The worst status of each pipe or node that has any check."""
+    rank = {status: at for at, status in enumerate(WORST_FIRST)}
+    worst: dict[str, CheckStatus] = {}
+    for check in checks:
+        if check.on == on and rank[check.status] <= rank[worst.get(check.element, "pass")]:
+            worst[check.element] = check.status
+    return worst
+
+
+def level_at(line: list[Point], chainage_m: float) -> float:
+    """The level of a (chainage, level) line, held constant beyond its ends."""
+    for (x0, z0), (x1, z1) in pairwise(line):
+        if chainage_m <= x1:
+            return z0 if x1 <= x0 or chainage_m <= x0 else z0 + (z1 - z0) * (chainage_m - x0) / (x1 - x0)
+    return line[-1][1]
+
+
+def greatest_depth_m(pipe: Pipe) -> float:
+    """From the ground to the invert, anywhere along the pipe."""
+    inverts = pipe.inverts
+    depths = [level - level_at(inverts, chainage) for chainage, level in pipe.ground]
+    depths += [level_at(pipe.ground, chainage) - level for chainage, level in pipe.bends]
+    return max(depths, default=0.0)
+
+
+def service_pipes(network: Network) -> set[str]:
+    """The pipes that only take one lot's pump or valve to the street."""
+    fed = {pipe.end for pipe in network.pipes.values()}
+    return {
+        pipe.id
+        for pipe in network.pipes.values()
+        if network.nodes[pipe.start].kind in LOT_KINDS and pipe.start not in fed
+    }

@@ -1,0 +1,74 @@
+"""The figures of summary.json."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from modelgen.domain.outcome import Outcome, Run
+from modelgen.messages import Language, render
+from modelgen.report.readings import check_counts, greatest_depth_m
+
+
+def design_summary(outcome: Outcome, language: Language) -> dict[str, Any]:
+    network, cost = outcome.network, outcome.cost
+    unserved = sum(connection.status == "unserved" for connection in network.connections)
+    pipes = network.pipes.values()
+    return {
+        "format": 1,
+        "name": outcome.project.name,
+        "system": outcome.system,
+        "standard": outcome.project.standard.name,
+        "crs": outcome.project.crs,
+        "status": outcome.status,
+        "trusted": outcome.trusted,
+        "reasons": [reason.text(language) for reason in outcome.reasons],
+        "parcels": {
+            "total": len(network.connections),
+            "served": len(network.connections) - unserved,
+            "unserved": unserved,
+            "pumped": sum(connection.status == "pumped" for connection in network.connections),
+        },
+        "checks": check_counts(outcome.checks),
+        "pipe_length_m": _rounded(sum(pipe.length_m for pipe in pipes), 2),
+        "excavation_m3": _rounded(cost.excavation_m3, 2),
+        # Of the pipes: a wet well reaches below the sewer, and the depth limit is not about it.
+        "max_depth_m": _rounded(max(map(greatest_depth_m, pipes), default=0.0), 3),
+        "lift_stations": sum(node.kind == "lift_station" for node in network.nodes.values()),
+        "energy_kwh_year": _rounded(cost.energy_kwh_year, 1),
+        "cost": {
+            "currency": cost.currency,
+            "capital": _rounded(cost.capital, 2),
+            "annual": _rounded(cost.annual, 2),
+            "present_worth": _rounded(cost.present_worth, 2),
+            "household_present_worth": _rounded(cost.household_present_worth, 2),
+            "indicative": cost.indicative,
+        },
+        "runs": run_summaries(outcome.runs, language),
+        "warnings": [notice.message.text(language) for notice in outcome.notices],
+    }
+
+
+def run_summaries(runs: Iterable[Run], language: Language) -> list[dict[str, Any]]:
+    return [
+        {
+            "file": run.file,
+            "engine": run.engine,
+            "seconds": _rounded(run.seconds, 2),
+            "kind": run.kind,
+            "hours": _rounded(run.hours, 2),
+            "continuity_error_pct": _rounded(run.continuity_error_pct, 3),
+            "trouble": render(run.trouble, language) or None,
+        }
+        for run in runs
+    ]
+
+
+def write_summary(summary: Mapping[str, Any], path: Path) -> None:
+    path.write_text(json.dumps(summary, ensure_ascii=False, indent=2) + "\n", encoding="utf-8", newline="\n")
+
+
+def _rounded(value: float | None, places: int) -> float | None:
+    """JSON has no NaN, which a failed run may report."""
+    return round(float(value), places) if value is not None and math.isfinite(value) else None
