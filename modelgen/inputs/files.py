@@ -1,0 +1,85 @@
+"""Finding users' files and turning their bytes into text."""
+
+import codecs
+import difflib
+import re
+import unicodedata
+from pathlib import Path
+
+from modelgen.errors import InputError
+from modelgen.messages import msg
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY = ("cp1252", "cp850", "mac_roman")  # Excel's CSV, CSV (MS-DOS) and CSV (Macintosh)
+_EXPECTED = re.compile("[áéíóúüñÁÉÍÓÚÑãõçâêôº°ª²³“”]")
+
+
+def local_file(given: str, owner: Path, key: str) -> Path:
+    """The existing file that ``key`` of the file ``owner`` names, relative to that file."""
+    if re.match(r"\s*([a-z][a-z0-9+]+://|[/\\]vsi)", given, re.IGNORECASE):
+        raise InputError(owner, key, msg("input.not_local", given=given))
+    if re.search(r"[\x00-\x1f]", given):  # "datos\terreno.tif" is valid TOML, with a tab in it
+        raise InputError(owner, key, msg("input.toml_backslash"))
+    path = owner.parent / given.strip().replace("\\", "/")
+    try:
+        if path.is_file():
+            return path
+        beside = [other.name for other in path.parent.iterdir() if other.is_file()]
+    except OSError:
+        beside = []
+    if near := difflib.get_close_matches(path.name, beside, n=1, cutoff=0.7):
+        raise InputError(owner, key, msg("input.no_file_near", path=str(path), nearest=near[0]))
+    raise InputError(owner, key, msg("input.no_file_named", path=str(path)))
+
+
+def read_bytes(path: Path, size: int = -1) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(path, None, msg("input.is_folder"))
+        with path.open("rb") as file:
+            return file.read(size)
+    except FileNotFoundError:
+        raise InputError(path, None, msg("input.no_file")) from None
+    except OSError as error:
+        raise InputError(path, None, msg("input.unreadable", reason=error.strerror)) from None
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with plain line ends, whichever way Windows or a spreadsheet saved it."""
+    try:
+        text = _decode(read_bytes(path)).rstrip("\x1a\x00")
+    except UnicodeError:
+        raise InputError(path, None, msg("input.not_text")) from None
+    if "\x00" in text:
+        raise InputError(path, None, msg("input.not_text"))
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "")))
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if data.count(0) > len(data) / 3:
+        return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # General detectors guess wildly on a few accents among numbers; we know the languages.
+        data = data.removeprefix(codecs.BOM_UTF8)
+        readings = (data.decode(encoding, "replace") for encoding in _LEGACY)
+        return max(readings, key=lambda text: len(_EXPECTED.findall(text)))
+
+
+def folded(name: str) -> str:
+    """A name without its case, accents and punctuation.
+
+    >>> folded(" Diámetro (mm) ")
+    'diametro_mm'
+    """
+    letters = (c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c))
+    return "_".join(re.findall(r"[^\W_]+", "".join(letters)))

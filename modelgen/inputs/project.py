@@ -1,0 +1,60 @@
+"""From the project file to a ``Project``."""
+
+from pathlib import Path
+from typing import Any
+
+from modelgen.domain.site import GivenNetwork, Project, Site
+from modelgen.errors import InputError
+from modelgen.inputs.project_file import FORMAT, PlainTables, ProjectFile
+from modelgen.inputs.reading import Reading
+from modelgen.inputs.standard_file import resolve_standard
+from modelgen.inputs.toml_file import read_toml, validated
+from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
+from modelgen.standards import with_overrides
+
+
+def read_project(path: Path, language: Language | None = None) -> Project:
+    """Read a project file and the files it names. ``language`` overrides the file's own."""
+    try:
+        data = read_toml(path)
+        stated = str(data.get("language")).strip().lower()
+        language = language or next((known for known in LANGUAGES if known == stated), DEFAULT_LANGUAGE)
+        return _project(path, data, language)
+    except InputError as error:
+        error.language = language or DEFAULT_LANGUAGE
+        raise
+
+
+def _project(path: Path, data: dict[str, Any], language: Language) -> Project:
+    # First, because a newer format explains any unknown key.
+    if isinstance(version := data.get("format"), int) and version > FORMAT:
+        raise InputError(path, "format", msg("input.newer_format", given=version, known=FORMAT))
+    file = validated(ProjectFile, data, path)
+    reading = Reading(path, [path])
+    standard = with_overrides(resolve_standard(file.standard, path), file.criteria, path)
+    prices_path = reading.file(file.prices, "prices") if file.prices else None
+    source, crs = _source(file, reading)
+    return Project(
+        path=path,
+        name=(file.name or "").strip() or path.resolve().parent.name,
+        language=language,
+        crs=crs,
+        standard=standard,
+        source=source,
+        prices_path=prices_path,
+        input_files=tuple(dict.fromkeys(read.resolve() for read in reading.files)),
+        notices=tuple(reading.notices),
+        **{name: getattr(file, name) for name in PlainTables.model_fields},
+    )
+
+
+def _source(file: ProjectFile, reading: Reading) -> tuple[Site | GivenNetwork, str | None]:
+    # Imported here so that a drawn network does not wait for the GIS libraries to load.
+    if file.site:
+        from modelgen.inputs.site import read_site
+
+        return read_site(file.site, file, reading)
+    from modelgen.inputs.network import read_network
+
+    assert file.network
+    return read_network(file.network, file, reading)

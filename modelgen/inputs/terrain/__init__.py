@@ -1,0 +1,37 @@
+"""The ground, from whichever kind of file describes it."""
+
+from pathlib import Path
+
+from pyproj import CRS
+
+from modelgen.domain.site import Floats, Terrain
+from modelgen.errors import InputError
+from modelgen.inputs import vectors
+from modelgen.inputs.project_file import TerrainSource
+from modelgen.inputs.reading import Reading
+from modelgen.messages import msg
+
+_SURVEY_SUFFIXES = (".csv", ".txt", ".tsv", ".xyz", ".pnt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def read_terrain(
+    path: Path, source: TerrainSource, crs: CRS | None, area: Floats, homes: Floats, reading: Reading
+) -> Terrain:
+    """``area`` is the bounds of the ground needed, and ``homes`` the parcels' positions, in ``crs``."""
+    # Each reader loads a heavy library that the others do not need.
+    terrain: Terrain
+    if path.suffix.lower() in vectors.SUFFIXES:
+        from modelgen.inputs.terrain.contours import read_contours
+
+        terrain = read_contours(path, source, crs, area, reading)
+    elif path.suffix.lower() in _SURVEY_SUFFIXES:
+        from modelgen.inputs.terrain.survey import read_survey
+
+        terrain = read_survey(path, source, crs, homes, reading)
+    else:
+        from modelgen.inputs.terrain.raster import read_raster
+
+        terrain = read_raster(path, crs, area, reading)
+    if not terrain.covers(homes[:, 0], homes[:, 1]).any():
+        raise InputError(path, None, msg("input.terrain_misses"))
+    return terrain
