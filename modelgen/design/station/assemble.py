@@ -1,5 +1,6 @@
 """A station from its site: well, main and pumps, sized until they agree."""
 
+from modelgen.design.station.exhibits import station_exhibits
 from modelgen.design.station.force_main import ForceMain, choose_main
 from modelgen.design.station.pumps import (
     Pumps,
@@ -58,6 +59,7 @@ def design_station(site: StationSite, criteria: Criteria) -> Station:
         start_m=well.start_m,
         useful_volume_m3=well.volume_m3,
     )
+    station.exhibits = station_exhibits(site, station, main, pumps, criteria)
     return station
 
 
@@ -82,7 +84,7 @@ def _size(site: StationSite, standby: int, criteria: Criteria) -> tuple[WetWell,
 
 
 def _profile(site: StationSite) -> list[Point]:
-    """Chainages from zero. The riser reaches the inlet's level at least, or the well would drain by itself."""
+    """Chainages from zero. The riser reaches the inlet's level, or the well would drain by itself."""
     given = site.main_profile or [(0.0, site.inlet_invert_m)]
     profile = [(chainage_m - given[0][0], invert_m) for chainage_m, invert_m in given]
     return profile if profile[0][1] >= site.inlet_invert_m else [(0.0, site.inlet_invert_m), *profile]

@@ -103,19 +103,19 @@ def choose_main(
         clean = [pipe for pipe in series if velocity_ms(flow_lps, pipe.inner_mm / 1000) >= least_ms]
         for pipe in clean or series[:1]:
             main = ForceMain.laid(pipe, profile, criteria)
-            broken, wasted = _shortfalls(main, flow_lps, suction_level_m, criteria)
-            if not broken and not wasted:
+            bursting, broken, wasted = _shortfalls(main, flow_lps, suction_level_m, criteria)
+            if not (bursting or broken or wasted):
                 return main
-            options.append(((broken, strength, wasted), main))
-        if any(not rank[0] for rank, _ in options):
+            options.append(((bursting, broken, strength, wasted), main))
+        if any(rank[:2] == (0, 0) for rank, _ in options):
             break
     return min(options, key=lambda option: option[0])[1]
 
 
 def _shortfalls(
     main: ForceMain, flow_lps: float, suction_level_m: float, criteria: Criteria
-) -> tuple[float, float]:
-    """How far a pipe is over the limits, and over the economic targets, as sums of fractions."""
+) -> tuple[float, float, float]:
+    """How far a pipe is over its class, the other limits and the economic targets, as sums of fractions."""
 
     def over(value: float, limit: float) -> float:
         return max(value / limit - 1, 0.0)
@@ -123,11 +123,11 @@ def _shortfalls(
     speed_ms = main.velocity_ms(flow_lps)
     delivery_m = main.delivery_level_m(flow_lps)
     pressure_m = main.greatest_pressure_m(flow_lps) * criteria.number("pressure_safety_factor")
-    broken = (
-        over(speed_ms, criteria.number("max_velocity_ms"))
-        + over(delivery_m - suction_level_m, criteria.number("max_head_m"))
-        + over(pressure_m, main.pipe.rating_m or math.inf)
-    )
     friction_m = delivery_m - main.delivery_level_m(0.0)
-    wasted = over(speed_ms, criteria.number("economic_velocity_ms"))
-    return broken, wasted + over(friction_m, criteria.number("economic_friction_m"))
+    return (
+        over(pressure_m, main.pipe.rating_m or math.inf),
+        over(speed_ms, criteria.number("max_velocity_ms"))
+        + over(delivery_m - suction_level_m, criteria.number("max_head_m")),
+        over(speed_ms, criteria.number("economic_velocity_ms"))
+        + over(friction_m, criteria.number("economic_friction_m")),
+    )

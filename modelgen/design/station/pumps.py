@@ -10,6 +10,8 @@ from modelgen.hydraulics.pumps import Curve, generic_curve, in_parallel, operati
 from modelgen.standards import Criteria
 
 _HOURS_A_YEAR = 8760
+_MAX_REFINEMENTS = 30
+_HEAD_TOLERANCE_M = 0.01
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,4 +71,11 @@ def yearly_energy_kwh(pumps: Pumps, mean_inflow_lps: float, criteria: Criteria) 
 def running_point(curve: Curve, running: int, main: ForceMain, suction_level_m: float) -> Point:
     """Total flow and head of some pumps in parallel. A vacuum counts as a lower suction level."""
     together = in_parallel(curve, running)
-    return operating_point(together, [(q, main.delivery_level_m(q) - suction_level_m) for q, _ in together])
+    system = {q: main.delivery_level_m(q) - suction_level_m for q, _ in together}
+    # A chord overstates the losses, so each crossing joins the system curve until it lies on it.
+    for _ in range(_MAX_REFINEMENTS):
+        flow_lps, head_m = operating_point(together, sorted(system.items()))
+        system[flow_lps] = main.delivery_level_m(flow_lps) - suction_level_m
+        if abs(system[flow_lps] - head_m) < _HEAD_TOLERANCE_M or not 0 < flow_lps < together[-1][0]:
+            break
+    return flow_lps, head_m

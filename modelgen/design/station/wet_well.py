@@ -43,6 +43,11 @@ def least_volume_m3(flow_lps: float, motor_kw: float, sharing: int, criteria: Cr
     return cycle_volume_m3(flow_lps, least_cycle_min(motor_kw, criteria)) / sharing
 
 
+def retention_min(volume_m3: float, inflow_lps: float) -> float | None:
+    """The time to fill a volume; unknown without inflow."""
+    return volume_m3 * 1000 / inflow_lps / 60 if inflow_lps > 0 else None
+
+
 def side_clearance_m(volute_m: float, criteria: Criteria) -> float:
     """From a pump to the wall, and to the next pump."""
     return max(criteria.number("side_clearance_ratio") * volute_m, criteria.number("min_side_clearance_m"))

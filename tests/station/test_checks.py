@@ -1,0 +1,80 @@
+"""Every station check passes on a sound station, and does not on a spoiled one."""
+
+from dataclasses import replace
+from typing import Any
+
+import pytest
+
+from modelgen.checks.station import station_checks
+from modelgen.design.station import design_station
+from modelgen.domain.outcome import Check
+from modelgen.domain.station import Station
+from modelgen.messages import LANGUAGES, Message
+from tests.station.sites import CRITERIA, site
+
+SOUND = design_station(site(), CRITERIA)
+
+SPOILED: dict[str, tuple[str, dict[str, Any]]] = {
+    "station_flow": ("fail", {"pump_curve": [(q, 0.9 * h) for q, h in SOUND.pump_curve]}),
+    "station_standby": ("fail", {"standby_pumps": 0}),
+    "station_head": ("fail", {"main_profile": [(0, 99), (200, 170), (400, 109)]}),
+    "station_motor": ("fail", {"power_kw": 4.0}),
+    "station_npsh": ("fail", {"suction_vacuum_m": 8.0}),
+    "station_starts": ("fail", {"start_m": SOUND.stop_m + 0.5}),
+    "station_retention": ("warn", {"well_area_m2": 4.0}),
+    "station_depth": ("warn", {"ground_m": 105.0}),
+    "station_inlet": ("fail", {"start_m": 97.1}),
+    "station_band": ("fail", {"start_m": SOUND.stop_m}),
+    "station_submergence": ("fail", {"intake_m": SOUND.stop_m - 0.2}),
+    "station_side_clearance": ("fail", {"standby_pumps": 2}),
+    "station_floor_clearance": ("fail", {"floor_m": SOUND.floor_m + 0.05}),
+    "force_main_min_velocity": ("fail", {"main_diameter_mm": 220.0}),
+    "force_main_max_velocity": ("fail", {"pump_curve": [(0, 90), (60, 0)]}),
+    "force_main_pressure": ("fail", {"main_rating_m": 40.0}),  # holds the 15 m of working pressure
+    "force_main_retention": ("warn", {"mean_inflow_lps": 0.1}),
+    "force_main_bore": ("fail", {"main_diameter_mm": 66.0}),
+}
+
+
+def by_rule(station: Station) -> dict[str, Check]:
+    return {check.rule: check for check in station_checks(station, CRITERIA)}
+
+
+def test_a_sound_station_passes_every_rule() -> None:
+    found = {rule: (check.status, check.element, check.on) for rule, check in by_rule(SOUND).items()}
+    assert found == dict.fromkeys(SPOILED, ("pass", "EB1", "node"))
+
+
+@pytest.mark.parametrize("rule", SPOILED)
+def test_a_spoiled_station_is_caught(rule: str) -> None:
+    status, changes = SPOILED[rule]
+    assert by_rule(replace(SOUND, **changes))[rule].status == status
+
+
+@pytest.mark.parametrize("rule", SPOILED)
+def test_a_rule_has_its_messages(rule: str) -> None:
+    assert all(
+        Message(f"{area}.{rule}").text(language) for area in ("rule", "remedy") for language in LANGUAGES
+    )
+
+
+def test_retention_says_when_the_cycle_rules_it_out() -> None:
+    small = design_station(site(mean_inflow_lps=0.1, peak_inflow_lps=0.38), CRITERIA)
+    check = by_rule(small)["station_retention"]
+    assert check.status == "warn"
+    assert check.note and check.note.key == "station.retention_impossible"
+
+
+def test_an_oversized_well_has_no_such_excuse() -> None:
+    assert by_rule(replace(SOUND, well_area_m2=4.0))["station_retention"].note is None
+
+
+def test_what_is_unknown_is_not_evaluated() -> None:
+    checks = by_rule(replace(SOUND, main_profile=[], intake_m=None))
+    assert checks["force_main_pressure"].status == checks["station_npsh"].status == "not_evaluated"
+    assert checks["station_flow"].value == pytest.approx(12)
+
+
+def test_a_two_point_curve_meets_the_true_system_curve() -> None:
+    straight = [(0.0, 2 * SOUND.total_head_m), (24.0, 0.0)]  # through the duty point
+    assert by_rule(replace(SOUND, pump_curve=straight))["station_flow"].value == pytest.approx(12, abs=0.01)
