@@ -22,7 +22,7 @@ def as_text(value: object) -> str:
     """A cell or attribute as text; a whole number loses the ".0" that spreadsheets give it."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
-    return re.sub(r"^(\d+)\.0$", r"\1", str(value).strip())
+    return re.sub(r"^(\d+)[.,]0$", r"\1", str(value).strip())
 
 
 def is_blank(value: object) -> bool:

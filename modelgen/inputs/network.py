@@ -1,0 +1,179 @@
+"""A layout that the engineer has already drawn, from tables of manholes and pipes."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.site import GivenManhole, GivenNetwork, GivenPipe
+from modelgen.inputs import columns, topology
+from modelgen.inputs.files import folded
+from modelgen.inputs.identifiers import safe_ids
+from modelgen.inputs.project_file import NetworkTable, ProjectFile
+from modelgen.inputs.reading import Reading, some
+from modelgen.inputs.schematic import schematic_plan
+from modelgen.inputs.sheets import read_sheet
+from modelgen.inputs.tables import Table, table_of
+from modelgen.inputs.values import is_blank
+from modelgen.messages import msg
+
+Links = list[tuple[int, int]]
+
+_MANHOLE_SHEETS = ("manholes", "nodes", "pozos", "buzones", "camaras", "nodos")
+_PIPE_SHEETS = ("pipes", "tramos", "tuberias", "tubos")
+_SURELY_MM = 100  # below this, a diameter with no unit may be in centimetres or inches
+
+
+def read_network(given: NetworkTable, file: ProjectFile, reading: Reading) -> tuple[GivenNetwork, str | None]:
+    sheet = read_sheet(
+        reading.file(given.manholes.path, "network.manholes"), given.manholes.layer, _MANHOLE_SHEETS
+    )
+    manholes = table_of(sheet, columns.MANHOLES)
+    sheet = read_sheet(reading.file(given.pipes.path, "network.pipes"), given.pipes.layer, _PIPE_SHEETS)
+    pipes = table_of(sheet, columns.PIPES)
+    for table in (manholes, pipes):
+        topology.require_unique(table, "id")
+        if table.ignored:
+            names = some(table.ignored, 20)
+            reading.warn(msg("input.columns_ignored", file=table.sheet.path.name, columns=names))
+    links = topology.links(manholes, pipes)
+
+    points, crs = _coordinates(manholes, file.crs, reading)
+    lengths_m = _lengths(pipes, links, points, reading)
+    plan = points or schematic_plan(
+        len(manholes.rows), {start: (end, m) for (start, end), m in zip(links, lengths_m, strict=True)}
+    )
+    nodes = _manholes(manholes, plan, {start for start, _ in links}, reading)
+    ends = [(nodes[start].id, nodes[end].id) for start, end in links]
+    sewers = _pipes(pipes, ends, lengths_m, file.loads.people_per_parcel, reading)
+    return GivenNetwork(nodes, sewers, schematic=not points), crs
+
+
+def _complete(table: Table, name: str) -> list[float]:
+    numbers = table.numbers(name)
+    if None in numbers:
+        raise table.error(numbers.index(None), name, msg("input.blank_cell"))
+    return [number for number in numbers if number is not None]
+
+
+def _coordinates(table: Table, stated: str | None, reading: Reading) -> tuple[list[Point], str | None]:
+    """No points when the table has no coordinates."""
+    pairs = (pair for pair in (("x", "y"), ("lon", "lat")) if any(any(table.numbers(n)) for n in pair))
+    if (pair := next(pairs, None)) is None:
+        return [], None
+    for name in pair:
+        if None in (numbers := table.numbers(name)):
+            raise table.error(numbers.index(None), name, msg("input.some_coordinates", name=name))
+    xy = np.column_stack([_complete(table, name) for name in pair])
+
+    from modelgen.inputs import crs as systems  # pyproj is slow to load
+
+    crs = systems.stated_crs(stated, reading.path) if stated else None
+    if pair == ("lon", "lat") or (systems.looks_like_degrees(xy) and np.ptp(xy, axis=0).max() < 0.5):
+        crs = crs or systems.utm_zone(*xy.mean(axis=0))
+        xy = np.column_stack(systems.transform(systems.WGS84, crs)(xy[:, 0], xy[:, 1]))
+        if not np.isfinite(xy).all():
+            raise table.error(0, pair[0], msg("input.crs_wrong"))
+        if pair == ("x", "y"):
+            reading.warn(msg("input.crs_assumed", file=table.sheet.path.name, crs=systems.WGS84.name))
+    return [(x, y) for x, y in xy.tolist()], systems.crs_name(crs)
+
+
+def _lengths(table: Table, links: Links, points: list[Point], reading: Reading) -> list[float]:
+    lengths_m, doubtful = [], []
+    for row, (given_m, (start, end)) in enumerate(zip(table.numbers("length_m"), links, strict=True)):
+        straight_m = math.dist(points[start], points[end]) if points else 0.0
+        if given_m is None and straight_m < 0.01:
+            raise table.error(row, "length_m", msg("input.same_place") if points else msg("input.no_length"))
+        if points and given_m and not math.isclose(given_m, straight_m, rel_tol=0.1, abs_tol=2):
+            doubtful.append(row)
+        lengths_m.append(given_m or straight_m)
+    if doubtful:
+        rows = some([table.rows[row].number for row in doubtful])
+        message = msg("input.lengths_differ", file=table.sheet.path.name, count=len(doubtful), rows=rows)
+        reading.warn(message, [points[links[row][0]] for row in doubtful])
+    return lengths_m
+
+
+def _manholes(table: Table, plan: list[Point], draining: set[int], reading: Reading) -> list[GivenManhole]:
+    rows = zip(
+        _ids(table, table.texts("id"), reading),
+        _complete(table, "ground_m"),
+        plan,
+        table.numbers("invert_m"),
+        table.numbers("inflow_lps"),
+        _kinds(table, columns.MANHOLE_KINDS),
+        strict=True,
+    )
+    manholes = [
+        GivenManhole(name, ground_m, x, y, invert_m, inflow_lps or 0.0, kind)
+        for name, ground_m, (x, y), invert_m, inflow_lps, kind in rows
+    ]
+    for row in sorted(draining):
+        manhole = manholes[row]
+        if manhole.kind == "outlet":
+            raise table.error(row, "kind", msg("input.outlet_drains", id=manhole.id))
+        if manhole.invert_m is not None and manhole.invert_m > manhole.ground_m:
+            problem = msg("input.invert_above_ground", invert=manhole.invert_m, ground=manhole.ground_m)
+            raise table.error(row, "invert_m", problem)
+    return manholes
+
+
+def _pipes(
+    table: Table,
+    ends: list[tuple[str, str]],
+    lengths_m: list[float],
+    people_per_parcel: float,
+    reading: Reading,
+) -> list[GivenPipe]:
+    names = [name or f"{start}-{end}" for name, (start, end) in zip(table.texts("id"), ends, strict=True)]
+    ids, kinds = _ids(table, names, reading), _kinds(table, columns.PIPE_KINDS)
+    parcels, people, flows_lps, diameters_mm, ups_m, downs_m = map(
+        table.numbers, ("parcels", "people", "design_flow_lps", "diameter_mm", "invert_up_m", "invert_down_m")
+    )
+    pipes = []
+    for row, (start, end) in enumerate(ends):
+        count, given_people, diameter_mm = parcels[row] or 0.0, people[row], diameters_mm[row]
+        if not count.is_integer():
+            raise table.error(row, "parcels", msg("input.want_integer", given=count))
+        if diameter_mm and diameter_mm < _SURELY_MM:
+            heading = table.headings["diameter_mm"]
+            if heading.factor == 1 and "mm" not in heading.text.lower():
+                raise table.error(row, "diameter_mm", msg("input.diameter_unit", given=diameter_mm))
+        pipes.append(
+            GivenPipe(
+                id=ids[row],
+                start=start,
+                end=end,
+                length_m=lengths_m[row],
+                parcels=int(count),
+                people=count * people_per_parcel if given_people is None else given_people,
+                design_flow_lps=flows_lps[row],
+                diameter_mm=diameter_mm,
+                invert_up_m=ups_m[row],
+                invert_down_m=downs_m[row],
+                kind=kinds[row],
+            )
+        )
+    return pipes
+
+
+def _ids(table: Table, names: Sequence[str], reading: Reading) -> list[str]:
+    ids = safe_ids(names)
+    if changes := [f"{old} → {new}" for old, new in zip(names, ids, strict=True) if old != new]:
+        reading.warn(
+            msg("input.ids_changed", file=table.sheet.path.name, count=len(changes), ids=some(changes))
+        )
+    return ids
+
+
+def _kinds(table: Table, kinds: Mapping[str, str]) -> list[str | None]:
+    known = {word: kind for kind, words in kinds.items() for word in (kind, *words.split())}
+    texts = table.texts("kind")
+    for row, text in enumerate(texts):
+        if not is_blank(text) and folded(text) not in known:
+            raise table.error(
+                row, "kind", msg("input.want_choice", given=repr(text), choices=", ".join(kinds))
+            )
+    return [known.get(folded(text)) for text in texts]

@@ -1,0 +1,69 @@
+"""Checking that the pipes join the manholes into trees."""
+
+import difflib
+from collections import defaultdict
+
+from modelgen.inputs.reading import some
+from modelgen.inputs.tables import Table
+from modelgen.messages import msg
+
+
+def require_unique(table: Table, name: str) -> None:
+    seen: dict[str, int] = {}
+    for row, text in enumerate(table.texts(name)):
+        if text and seen.setdefault(text, row) != row:
+            raise table.error(
+                row, name, msg("input.duplicate_id", id=text, row=table.rows[seen[text]].number)
+            )
+
+
+def links(manholes: Table, pipes: Table) -> list[tuple[int, int]]:
+    """For each pipe, the rows of the manholes at its start and its end."""
+    names = manholes.texts("id")
+    pairs = list(zip(_ends(manholes, pipes, "from"), _ends(manholes, pipes, "to"), strict=True))
+    outgoing: dict[int, int] = {}
+    for row, (start, end) in enumerate(pairs):
+        if start == end:
+            raise pipes.error(row, "to", msg("input.same_ends", id=names[start]))
+        if outgoing.setdefault(start, row) != row:
+            first = pipes.rows[outgoing[start]].number
+            raise pipes.error(row, "from", msg("input.two_outgoing", id=names[start], row=first))
+    if loop := _loop(dict(pairs)):
+        raise pipes.error(outgoing[loop[-1]], None, msg("input.loop", ids=some([names[i] for i in loop], 20)))
+    if alone := set(range(len(names))).difference(*pairs):
+        raise manholes.error(min(alone), "id", msg("input.isolated", id=names[min(alone)]))
+    return pairs
+
+
+def _loosely(name: str) -> str:
+    """Spreadsheets drop the zeros of "007" in one table and not in the other."""
+    return name.lstrip("0") if name.isdecimal() else " ".join(name.casefold().split())
+
+
+def _ends(manholes: Table, pipes: Table, column: str) -> list[int]:
+    exact = {name: row for row, name in enumerate(manholes.texts("id"))}
+    loose = defaultdict(list)
+    for name, row in exact.items():
+        loose[_loosely(name)].append(row)
+    rows = []
+    for row, name in enumerate(pipes.texts(column)):
+        matches = [exact[name]] if name in exact else loose[_loosely(name)]
+        if len(matches) != 1:
+            nearest = difflib.get_close_matches(name, list(exact), n=1, cutoff=0)[0]
+            problem = msg("input.unknown_manhole", id=name, file=manholes.sheet.path.name, nearest=nearest)
+            raise pipes.error(row, column, problem)
+        rows.append(matches[0])
+    return rows
+
+
+def _loop(downstream: dict[int, int]) -> list[int]:
+    drains: set[int] = set()
+    for node in downstream:
+        path: dict[int, int] = {}
+        while node in downstream and node not in drains:
+            if node in path:
+                return list(path)[path[node] :]
+            path[node] = len(path)
+            node = downstream[node]
+        drains.update(path)
+    return []
