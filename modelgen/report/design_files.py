@@ -4,10 +4,15 @@ from pathlib import Path
 
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language
+from modelgen.report.cad_plan import write_cad_plan
+from modelgen.report.design_report import design_verdict, write_report
 from modelgen.report.geopackage import write_geopackage
+from modelgen.report.profiles import network_profiles
+from modelgen.report.readings import trusted_run
 from modelgen.report.sheet import write_csv
 from modelgen.report.summary import design_summary, write_summary
 from modelgen.report.tables import design_sheets
+from modelgen.report.workbook import write_workbook
 
 
 def write_design(outcome: Outcome, folder: Path, language: Language) -> None:
@@ -20,3 +25,8 @@ def write_design(outcome: Outcome, folder: Path, language: Language) -> None:
     summary = design_summary(outcome, language)
     write_summary(summary, folder / "summary.json")
     write_geopackage(outcome, sheets, folder / "network.gpkg", language)
+    profiles = network_profiles(outcome.network, trusted_run(outcome, "peak"))
+    write_report(outcome, sheets, summary, profiles, folder / "report.html", language)
+    verdict = design_verdict(outcome)
+    write_cad_plan(outcome, verdict, profiles, folder / "plan.dxf", language)
+    write_workbook(outcome, verdict, sheets, folder / "tables.xlsx", language)

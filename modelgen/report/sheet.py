@@ -139,6 +139,15 @@ def word(column: str, code: object, language: Language) -> str:
     return str(code)
 
 
+def unit_text(unit: str) -> str:
+    """A unit as it is printed.
+
+    >>> unit_text("m3/h")
+    'm³/h'
+    """
+    return unit.replace("m3", "m³").replace("m2", "m²")
+
+
 def figure(value: float) -> str:
     """A number of any size with the digits that a reader needs.
 

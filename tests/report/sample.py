@@ -8,17 +8,14 @@ from modelgen.domain.network import Connection, Fitting, Network, Node, Pipe, Pi
 from modelgen.domain.outcome import Check, Cost, LinkResult, NodeResult, Outcome, Quantity, Run
 from modelgen.domain.site import GivenNetwork, Project
 from modelgen.domain.station import Station
-from modelgen.messages import catalogue, msg
+from modelgen.messages import msg
 from modelgen.standards import builtin_standard
 
 X, Y = 500_000.0, 2_200_000.0
 NAME = "Peñón </script><b>&"
+RULE = "station_depth"  # stands for any rule
 FORMULA = "=1+1"
 WORDS = msg("term.manhole")  # stands for any message
-
-
-def rules() -> list[str]:
-    return sorted(catalogue("rule"))[:3]
 
 
 def _pipe(name: str, start: Node, end: Node, kind: PipeKind, inverts: tuple[float, float]) -> Pipe:
@@ -103,9 +100,8 @@ def sample_outcome() -> Outcome:
     run.nodes = {
         n.id: NodeResult(n.invert_m + 0.03, n.invert_m + 0.04, n.invert_m) for n in network.nodes.values()
     }
-    rule = rules()[0]
     checks = [
-        Check(rule, name, value, 0.9, "m", "pass", "MAPAS")
+        Check(RULE, name, value, 0.9, "m", "pass", "MAPAS")
         for name, value in zip(network.pipes, (1.0, 1.4, 0.95, 1.2, 1.1), strict=True)
     ]
     quantities = [

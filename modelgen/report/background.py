@@ -1,0 +1,28 @@
+"""The streets and parcel outlines that plans are drawn over."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.site import Project, Site
+
+
+def background(project: Project) -> tuple[list[list[Point]], list[list[Point]]]:
+    site = project.source
+    if not isinstance(site, Site):
+        return [], []
+    outlines = shapely.get_rings(shapely.get_parts([parcel.geometry for parcel in site.parcels] or [None]))
+    return _vertices([street.line for street in site.streets]), _vertices(outlines)
+
+
+def _vertices(lines: Sequence[Any]) -> list[list[Point]]:
+    if not len(lines):
+        return []
+    coordinates, owners = shapely.get_coordinates(lines, return_index=True)
+    points = list(zip(*coordinates.T.tolist(), strict=True))
+    cuts = [0, *(np.flatnonzero(np.diff(owners)) + 1).tolist(), len(points)]
+    return [points[start:end] for start, end in pairwise(cuts) if end - start > 1]

@@ -1,0 +1,201 @@
+"""plan.dxf: the plan in real coordinates, with its legend and the profiles beside it."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.network import Network
+from modelgen.domain.outcome import Outcome
+from modelgen.messages import Language, Message, msg
+from modelgen.report.background import background
+from modelgen.report.drawing import Label
+from modelgen.report.dxf import Dxf, Layer, Symbol
+from modelgen.report.findings import Verdict
+from modelgen.report.lettering import Lettering, stacked
+from modelgen.report.profile_drawing import cad_profile
+from modelgen.report.profiles import Profile, Reach
+from modelgen.report.readings import LOT_KINDS
+from modelgen.report.sheet import word
+
+# (colour, weight). The name of a layer is the message ``report.layer_<key>``.
+# fmt: off
+_LAYERS = {
+    "streets": (9, 9), "parcels": (253, 9), "laterals": (8, 9), "unserved": (1, 25),
+    "gravity": (150, 40), "force_main": (30, 50), "pressure": (200, 40), "vacuum": (124, 40),
+    "arrows": (7, 18), "nodes": (7, 25), "fittings": (6, 18),
+    "node_labels": (7, 13), "pipe_labels": (150, 13), "crowded": (8, 13), "legend": (7, 18),
+    "grid": (9, 5), "frame": (7, 13), "ground": (34, 25), "pipe": (7, 25), "structure": (7, 18),
+    "water": (140, 18), "tank": (200, 18),
+}
+# fmt: on
+
+
+def _square(half_m: float) -> list[Point]:
+    return [(-half_m, -half_m), (half_m, -half_m), (half_m, half_m), (-half_m, half_m)]
+
+
+_SYMBOLS = {
+    "manhole": Symbol([1.0]),
+    "cleanout": Symbol([0.7, 0.3]),
+    "junction": Symbol([0.25]),
+    "pump_unit": Symbol([0.7], [(0.7, 0), (-0.35, 0.6), (-0.35, -0.6)]),
+    "valve_pit": Symbol([], _square(0.6)),
+    "lift_station": Symbol([2.0], [(2, 0), (-1, 1.73), (-1, -1.73)]),
+    "vacuum_station": Symbol([1.4], _square(2.0)),
+    "outlet": Symbol([2.0, 1.0]),
+    "fitting": Symbol([], [(-0.9, -0.6), (0.9, 0.6), (0.9, -0.6), (-0.9, 0.6)]),
+    "unserved": Symbol([1.2], [(-0.85, -0.85), (0.85, 0.85), (0, 0), (-0.85, 0.85), (0.85, -0.85), (0, 0)]),
+    "arrow": Symbol([], [(1.1, 0), (-1.1, 0.6), (-1.1, -0.6)]),
+}
+_MARGIN_M = 40.0
+
+
+def write_cad_plan(
+    outcome: Outcome, verdict: Verdict, profiles: Sequence[Profile], path: Path, language: Language
+) -> None:
+    network = outcome.network
+    layers = {
+        key: Layer(
+            Message(f"report.layer_{key}").text(language),
+            *pen,
+            dashed=key in ("force_main", "water"),
+            on=key != "crowded",
+        )
+        for key, pen in _LAYERS.items()
+    }
+    dxf = Dxf(layers, _SYMBOLS)
+    streets, parcels = background(outcome.project)
+    for layer, lines in (("streets", streets), ("parcels", parcels)):
+        for line in lines:
+            dxf.line(layer, line)
+    _network(dxf, network)
+    crowded = _labels(dxf, network, [reach for profile in profiles for reach in profile.reaches], language)
+
+    own = [vertex for pipe in network.pipes.values() for vertex in pipe.vertices]
+    around = [vertex for line in (*streets, *parcels) for vertex in line]
+    xs, ys = zip(*(own or around or [(0.0, 0.0)]), strict=True)
+    left, top = max([*xs, *(x for x, _ in around)]) + _MARGIN_M, max(ys)
+    notes = [msg("report.legend_node"), msg("report.legend_pipe"), msg("report.legend_no_slope")]
+    schematic = getattr(outcome.project.source, "schematic", False)
+    notes.append(msg("report.schematic" if schematic else "report.legend_scale"))
+    if crowded:
+        notes.append(msg("report.legend_crowded", count=crowded, layer=layers["crowded"].name))
+    bottom = _legend(dxf, outcome, verdict, notes, (left, top), language)
+    _profiles(dxf, profiles, (left, bottom - _MARGIN_M), language)
+    centre = ((min(xs) + max(xs)) / 2, (min(ys) + top) / 2)
+    dxf.save(path, centre, 1.2 * max(top - min(ys), (max(xs) - min(xs)) / 1.5, 100))
+
+
+def _network(dxf: Dxf, network: Network) -> None:
+    for connection in network.connections:
+        if connection.place and connection.status == "unserved":
+            dxf.symbol("unserved", "unserved", connection.place)
+        elif connection.place and connection.tap:
+            dxf.line("laterals", [connection.place, connection.tap])
+    for pipe in network.pipes.values():
+        dxf.line(pipe.kind, pipe.vertices)
+    for node in network.nodes.values():
+        dxf.symbol("nodes", node.kind, (node.x, node.y))
+    for fitting in network.fittings:
+        dxf.symbol("fittings", "fitting", fitting.place)
+
+
+def _labels(dxf: Dxf, network: Network, reaches: list[Reach], language: Language) -> int:
+    """Label the reaches and structures; the result is how many found no room."""
+    lettering = Lettering()
+    for pipe in network.pipes.values():
+        lettering.avoid(pipe.vertices)
+    callouts: list[tuple[str, list[str], Point]] = [
+        ("node_labels", [node.id, f"{node.ground_m:.2f}", f"{node.invert_m:.2f}"], (node.x, node.y))
+        for node in network.nodes.values()
+        if node.kind not in LOT_KINDS and node.kind != "junction"
+    ]
+    for reach in reaches:
+        stretches = (stretch for pipe in reach.pipes for stretch in pairwise(pipe.vertices))
+        start, end = max(stretches, key=lambda stretch: math.dist(*stretch))
+        middle = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
+        if math.dist(start, end) > 5:
+            dxf.symbol(
+                "arrows", "arrow", middle, math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
+            )
+        pipe, slope = reach.pipes[0], reach.slope
+        grade = "" if slope is None else f"{slope * 1000:.1f}-" if slope >= 0 else f"({slope * 1000:.1f})-"
+        text = f"{reach.length_m:.1f}-{grade}{pipe.nominal_mm or pipe.diameter_mm:.0f}"
+        if label := lettering.beside(text, start, end):
+            dxf.text("pipe_labels", label)
+            if name := lettering.beside(reach.name, start, end):
+                dxf.text("pipe_labels", name)
+        else:
+            callouts.append(("pipe_labels", [reach.name, text], middle))
+    callouts += [("fittings", [word("kind", f.kind, language)], f.place) for f in network.fittings]
+    crowded = 0
+    for layer, texts, place in callouts:
+        if found := lettering.near(texts, place):
+            labels, corner = found
+            dxf.line(layer, [place, corner])
+        else:
+            layer, labels = "crowded", stacked(texts, place[0] + 2, place[1] + 2)
+            crowded += 1
+        for label in labels:
+            dxf.text(layer, label)
+    return crowded
+
+
+def _legend(
+    dxf: Dxf, outcome: Outcome, verdict: Verdict, notes: list[Message], corner: Point, language: Language
+) -> float:
+    """Draw down from ``corner``; the result is where it ends."""
+    network, project = outcome.network, outcome.project
+    x, y = corner
+
+    def write(text: str, height_m: float = 2.5, indent_m: float = 0.0) -> None:
+        nonlocal y
+        y -= 2.2 * height_m
+        dxf.text("legend", Label(text, x + indent_m, y, height_m, "start"))
+
+    write(project.name, 5)
+    write(f"{Message(f'term.{outcome.system}').text(language)} - {project.standard.title}")
+    write(verdict.headline.text(language))
+    if project.crs and project.crs.startswith("EPSG:"):
+        write(project.crs)
+    write(msg("report.legend").text(language), 3.5)
+    for kind in dict.fromkeys(pipe.kind for pipe in network.pipes.values()):
+        write(word("kind", kind, language), indent_m=14)
+        dxf.line(kind, [(x, y + 1.2), (x + 10, y + 1.2)])
+    symbols = {node.kind: f"term.{node.kind}" for node in network.nodes.values()} | {
+        "arrow": "report.legend_arrow"
+    }
+    if network.fittings:
+        symbols["fitting"] = "report.table_fittings"
+    if any(connection.status == "unserved" for connection in network.connections):
+        symbols["unserved"] = "report.parcel_unserved"
+    for name, key in symbols.items():
+        write(Message(key).text(language), indent_m=14)
+        dxf.symbol("legend", name, (x + 5, y + 1.2))
+    for style in ("ground", "water"):
+        write(Message(f"report.profile_{style}").text(language), indent_m=14)
+        dxf.line(style, [(x, y + 1.2), (x + 10, y + 1.2)])
+    for note in notes:
+        write(note.text(language))
+    return y
+
+
+def _profiles(dxf: Dxf, profiles: Sequence[Profile], corner: Point, language: Language) -> None:
+    """In rows that together are about square."""
+    drawn = [cad_profile(profile, language) for profile in profiles]
+    row_m = math.sqrt(sum((d.width + _MARGIN_M) * (d.height + _MARGIN_M) for d, _ in drawn))
+    (x, top), tallest_m = corner, 0.0
+    for profile, (drawing, times) in zip(profiles, drawn, strict=True):
+        if x > corner[0] and x + drawing.width > corner[0] + row_m:
+            x, top, tallest_m = corner[0], top - tallest_m - _MARGIN_M, 0.0
+        title = msg("report.exaggeration", title=profile.title(language), times=times).text(language)
+        dxf.text("frame", Label(title, x, top + 3, 2.5, "start"))
+        y = top - drawing.height
+        for style, lines in drawing.lines.items():
+            for line in lines:
+                dxf.line(style, line, x, y)
+        for label in drawing.labels:
+            dxf.text("frame", label, x, y)
+        x, tallest_m = x + max(drawing.width, 100) + _MARGIN_M, max(tallest_m, drawing.height)

@@ -1,0 +1,123 @@
+"""report.html of a design: what goes into the page."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from modelgen.domain.exhibits import Step
+from modelgen.domain.outcome import Outcome, Quantity
+from modelgen.domain.site import Project, Site
+from modelgen.messages import Language, msg
+from modelgen.report.findings import Verdict, verdict
+from modelgen.report.page import fixed, write_page
+from modelgen.report.plan import design_plan
+from modelgen.report.profile_drawing import page_profile
+from modelgen.report.profiles import Profile
+from modelgen.report.sheet import Sheet
+from modelgen.standards import Criterion
+
+_PIPE_COLUMNS = (
+    *("id", "from", "to", "kind", "length_m", "people", "mean_flow_lps", "min_flow_lps", "design_flow_lps"),
+    *("nominal_mm", "diameter_mm", "slope", "ground_up_m", "ground_down_m", "invert_up_m", "invert_down_m"),
+    *("max_depth_m", "velocity_ms", "depth_ratio", "simulated_flow_lps", "status"),
+)
+_STATION_COLUMNS = (
+    *("id", "peak_inflow_lps", "duty_pumps", "standby_pumps", "pump_flow_lps", "total_head_m", "power_kw"),
+    *("useful_volume_m3", "floor_m", "main_nominal_mm", "main_material"),
+)
+
+
+def write_report(
+    outcome: Outcome,
+    sheets: Mapping[str, Sheet],
+    summary: Mapping[str, Any],
+    profiles: Sequence[Profile],
+    path: Path,
+    language: Language,
+) -> None:
+    drawn = [(profile.title(language), page_profile(profile, language)) for profile in profiles]
+    unserved = [row for row in sheets["connections"].rows if row[4] == "unserved"]
+    write_page(
+        "design.html",
+        path,
+        language,
+        outcome=outcome,
+        summary=summary,
+        verdict=design_verdict(outcome),
+        inputs=list(_inputs(outcome)),
+        criteria=_criteria(outcome),
+        unserved=replace(sheets["connections"], rows=unserved).select(("parcel", "people", "reason")),
+        plan=design_plan(outcome, sheets, profiles, language),
+        profiles=[(title, drawing.svg(title)) for title, drawing in drawn],
+        profile_styles={style for _, drawing in drawn for style in drawing.lines},
+        pipes=sheets["pipes"].select(_PIPE_COLUMNS),
+        stations=sheets["stations"].select(_STATION_COLUMNS) if "stations" in sheets else None,
+        capital=_by_group([q for q in outcome.cost.quantities if not q.yearly]),
+        yearly=_by_group([q for q in outcome.cost.quantities if q.yearly]),
+    )
+
+
+def design_verdict(outcome: Outcome) -> Verdict:
+    connections = outcome.network.connections
+    remarks = []
+    if unserved := sum(connection.status == "unserved" for connection in connections):
+        remarks.append(msg("report.count_unserved", count=unserved, total=len(connections)))
+    if outcome.notices:
+        remarks.append(msg("report.count_notices", count=len(outcome.notices)))
+    return verdict(outcome.status, outcome.checks, outcome.runs, outcome.reasons, remarks)
+
+
+def _return_factor(project: Project) -> Criterion:
+    standard, given = project.standard["loads"]["return_factor"], project.loads.return_factor
+    if given is None or given == standard.value:
+        return standard
+    return replace(standard, value=given, source="", basis="project")
+
+
+def _criteria(outcome: Outcome) -> dict[str, list[Criterion]]:
+    """The sections of the standard that this design used."""
+    network, standard = outcome.network, outcome.project.standard
+    used = ["loads", outcome.system, *(pipe.system for pipe in network.pipes.values())]
+    used += ["station"] if network.stations else []
+    sections = {name: list(standard[name]) for name in dict.fromkeys(used) if name in standard.sections}
+    factor = _return_factor(outcome.project)
+    sections["loads"] = [factor if c.key == factor.key else c for c in sections["loads"]]
+    return sections
+
+
+def _inputs(outcome: Outcome) -> Iterator[Step]:
+    project, connections = outcome.project, outcome.network.connections
+    files = dict.fromkeys(file.name for file in (project.path, *project.input_files))
+    yield Step(msg("report.input_files"), ", ".join(files))
+    yield Step(msg("report.input_standard"), project.standard.title)
+    yield Step(msg("report.input_crs"), _crs_name(project.crs) if project.crs else msg("report.no_crs"))
+    if isinstance(project.source, Site):
+        streets_m = sum(street.line.length for street in project.source.streets)
+        yield Step(msg("report.input_streets"), fixed(streets_m), "m")
+        yield Step(msg("report.input_terrain"), round(project.source.terrain.resolution_m, 1), "m")
+    if connections:
+        yield Step(msg("report.input_people"), fixed(sum(c.people for c in connections)))
+    yield Step(msg("report.input_people_per_parcel"), project.loads.people_per_parcel)
+    yield Step(msg("report.input_water_use"), project.loads.water_use_lpcd)
+    return_factor = project.loads.return_factor or project.standard["loads"].number("return_factor")
+    yield Step(msg("criterion.return_factor"), return_factor)
+    for name in ("water_table_depth_m", "rock_depth_m"):
+        depth_m = getattr(project.ground, name)
+        label = msg(f"report.input_{name}")
+        yield Step(label, msg("report.not_given")) if depth_m is None else Step(label, depth_m, "m")
+    yield Step(msg("report.input_paved"), project.ground.paved_fraction * 100, "%")
+    yield Step(msg("report.input_discount"), project.economy.discount_rate * 100, "%")
+    yield Step(msg("report.input_years"), project.economy.years)
+
+
+def _crs_name(crs: str) -> str:
+    """Of WKT, only the name that it opens with."""
+    return crs.split('"')[1] if '"' in crs else crs
+
+
+def _by_group(quantities: list[Quantity]) -> dict[str, list[Quantity]]:
+    groups: dict[str, list[Quantity]] = {}
+    for quantity in quantities:
+        groups.setdefault(quantity.group, []).append(quantity)
+    return groups

@@ -1,0 +1,98 @@
+"""A DXF file in metres.
+
+ezdxf makes the header, tables and symbols. The entities are written here as text, because
+ezdxf takes seconds over the tens of thousands that a town needs.
+"""
+
+import io
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ezdxf.filemanagement import new
+
+from modelgen.domain.exhibits import Point
+from modelgen.report.drawing import Label
+
+_FIRST_HANDLE = 0x1000  # above all that ezdxf gives out for the tables
+_ALIGN = {"start": 0, "middle": 1, "end": 2}
+_SPECIAL = re.compile(r"[\x00-\x1f^]|%(?=%)|(?<=%)%|\\(?=[UuMm]\+)")
+_ESCAPES = {"^": "^ ", "%": "%%%", "\\": "\\U+005C"}
+
+
+@dataclass(frozen=True, slots=True)
+class Layer:
+    name: str
+    colour: int  # AutoCAD colour index
+    weight: int = 18  # hundredths of a millimetre
+    dashed: bool = False
+    on: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    radii: Sequence[float] = ()
+    outline: Sequence[Point] = ()
+
+
+class Dxf:
+    """Entities name their layer by its key in ``layers``."""
+
+    def __init__(self, layers: Mapping[str, Layer], symbols: Mapping[str, Symbol]) -> None:
+        self._document = document = new("R2010", units=6)
+        document.styles.get("Standard").dxf.font = "arial.ttf"
+        document.linetypes.add("DASHED", [3.0, 2.0, -1.0])
+        for layer in layers.values():
+            document.layers.add(
+                layer.name,
+                color=layer.colour,
+                lineweight=layer.weight,
+                linetype="DASHED" if layer.dashed else "Continuous",
+            ).dxf.color = layer.colour if layer.on else -layer.colour
+        for name, symbol in symbols.items():
+            block = document.blocks.new(name.upper())
+            for radius in symbol.radii:
+                block.add_circle((0, 0), radius)
+            if symbol.outline:
+                block.add_lwpolyline(symbol.outline, close=True)
+        owner = document.modelspace().layout_key
+        self._common = {key: f"330\n{owner}\n100\nAcDbEntity\n8\n{v.name}\n" for key, v in layers.items()}
+        self._entities: list[str] = []
+
+    def _add(self, kind: str, layer: str, body: str) -> None:
+        handle = _FIRST_HANDLE + len(self._entities)
+        self._entities.append(f"0\n{kind}\n5\n{handle:X}\n{self._common[layer]}{body}")
+
+    def line(self, layer: str, points: Sequence[Point], dx: float = 0.0, dy: float = 0.0) -> None:
+        vertices = "".join([f"10\n{x + dx:.3f}\n20\n{y + dy:.3f}\n" for x, y in points])
+        self._add("LWPOLYLINE", layer, f"100\nAcDbPolyline\n90\n{len(points)}\n70\n128\n{vertices}")
+
+    def text(self, layer: str, label: Label, dx: float = 0.0, dy: float = 0.0) -> None:
+        text, x, y, height, align, angle_deg = label
+        # CAD would read these as line ends or formatting codes.
+        text = _SPECIAL.sub(_escaped, text[:250])
+        east, north = f"{x + dx:.2f}", f"{y + dy:.2f}"
+        turn = f"50\n{angle_deg:.1f}\n" if angle_deg else ""
+        self._add(
+            "TEXT",
+            layer,
+            f"100\nAcDbText\n10\n{east}\n20\n{north}\n40\n{height}\n1\n{text}\n{turn}"
+            f"72\n{_ALIGN[align]}\n11\n{east}\n21\n{north}\n100\nAcDbText\n",
+        )
+
+    def symbol(self, layer: str, name: str, place: Point, angle_deg: float = 0.0) -> None:
+        where = f"10\n{place[0]:.3f}\n20\n{place[1]:.3f}\n50\n{angle_deg:.1f}\n"
+        self._add("INSERT", layer, f"100\nAcDbBlockReference\n2\n{name.upper()}\n{where}")
+
+    def save(self, path: Path, centre: Point, view_height_m: float) -> None:
+        self._document.set_modelspace_vport(view_height_m, centre)
+        self._document.entitydb.handles.reset(f"{_FIRST_HANDLE + len(self._entities):X}")
+        stream = io.StringIO()
+        self._document.write(stream)
+        before, section, after = stream.getvalue().partition("  2\nENTITIES\n")
+        path.write_text("".join([before, section, *self._entities, after]), encoding="utf-8", newline="\n")
+
+
+def _escaped(match: re.Match[str]) -> str:
+    return _ESCAPES.get(match[0], " ")

@@ -1,0 +1,90 @@
+"""Checks grouped by rule, and the verdict that they support."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from modelgen.domain.outcome import Check, CheckStatus, Run, Status
+from modelgen.messages import Message, msg
+from modelgen.report.readings import WORST_FIRST, check_counts
+from modelgen.report.sheet import figure
+
+
+@dataclass(frozen=True, slots=True)
+class RuleFindings:
+    rule: str
+    counts: dict[str, int]
+    worst: Check  # the farthest beyond its limit, or else the nearest to it
+    missed: list[Check]  # all that did not pass, worst first
+
+    @property
+    def name(self) -> Message:
+        return Message(f"rule.{self.rule}")
+
+    @property
+    def remedy(self) -> Message | None:
+        """Only a missed limit has one; what was not evaluated has a note instead."""
+        return Message(f"remedy.{self.rule}") if self.counts["fail"] or self.counts["warn"] else None
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    tone: CheckStatus
+    headline: Message
+    lines: list[Message]
+
+
+def by_rule(checks: Iterable[Check]) -> list[RuleFindings]:
+    """Worst first."""
+    groups: dict[str, list[Check]] = {}
+    for check in checks:
+        groups.setdefault(check.rule, []).append(check)
+    findings = []
+    for rule, group in groups.items():
+        missed = sorted((check for check in group if check.status != "pass"), key=_severity)
+        worst = missed[0] if missed else min(group, key=_distance)
+        findings.append(RuleFindings(rule, check_counts(group), worst, missed))
+    return sorted(findings, key=lambda f: (WORST_FIRST.index(f.worst.status), -f.counts[f.worst.status]))
+
+
+def _distance(check: Check) -> float:
+    if check.value is None or check.limit is None:
+        return float("inf")
+    return abs(check.value - check.limit) / (abs(check.limit) or 1)
+
+
+def _severity(check: Check) -> tuple[int, float]:
+    return WORST_FIRST.index(check.status), -_distance(check)
+
+
+def value_and_limit(check: Check) -> tuple[str, str]:
+    """With more digits where rounding would make a missed limit look met."""
+    value, limit = ("" if number is None else figure(number) for number in (check.value, check.limit))
+    if value and value == limit and check.status in ("fail", "warn"):
+        return f"{check.value:.10g}", f"{check.limit:.10g}"
+    return value, limit
+
+
+def verdict(
+    status: Status,
+    checks: Sequence[Check],
+    runs: Sequence[Run],
+    reasons: Sequence[Message],
+    remarks: Sequence[Message] = (),
+) -> Verdict:
+    """It says "complies" only when everything was evaluated, simulated and can be trusted."""
+    counts = check_counts(checks)
+    troubles = [msg("report.untrusted_run", file=r.file, trouble=r.trouble) for r in runs if r.trouble]
+    lines = [*troubles, *(reason for reason in reasons if all(reason != run.trouble for run in runs))]
+    lines += [msg(f"report.count_{s}", count=counts[s]) for s in WORST_FIRST[:-1] if counts[s]]
+    if not runs and status != "infeasible":
+        lines.append(msg("report.not_simulated"))
+    lines += remarks
+    if status == "infeasible":
+        return Verdict("fail", msg("report.verdict_infeasible"), lines)
+    if troubles:
+        return Verdict("fail", msg("report.verdict_untrusted"), lines)
+    if status != "compliant" or counts["fail"]:
+        return Verdict("fail", msg("report.verdict_noncompliant"), lines)
+    if counts["not_evaluated"] or not checks or not runs:
+        return Verdict("not_evaluated", msg("report.verdict_incomplete"), lines)
+    return Verdict("pass", msg("report.verdict_compliant"), lines)

@@ -1,0 +1,89 @@
+"""The template environment that every HTML report shares. See ``templates/report/macros.html``."""
+
+from functools import cache, partial
+from html import escape
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from modelgen.messages import Language, Message, Text, msg, render
+from modelgen.report.charts import chart_figure
+from modelgen.report.findings import by_rule, value_and_limit
+from modelgen.report.sheet import Sheet, figure, formatter, heading, table_sheet, unit_text
+from modelgen.standards.criteria import Rows
+
+_TEMPLATES = Path(__file__).parent.parent / "templates" / "report"
+
+
+def write_page(template: str, path: Path, language: Language, **context: object) -> None:
+    text = _environment(language).get_template(template).render(context)
+    path.write_text(text, encoding="utf-8", newline="\n")
+
+
+@cache
+def _environment(language: Language) -> Environment:
+    def say(key: str, /, **values: object) -> str:
+        return Message(key if "." in key else f"report.{key}", values).text(language)
+
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        # Any message can be printed as it is.
+        finalize=lambda value: value.text(language) if isinstance(value, Message) else value,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment.globals.update(language=language, t=say, asset=_asset)
+    environment.filters.update(
+        by_rule=by_rule,
+        chart_figure=partial(chart_figure, language=language),
+        exhibit_kind=lambda exhibit: type(exhibit).__name__,
+        fixed=fixed,
+        html_table=partial(_html_table, language=language),
+        shown=partial(_shown, language=language),
+        table_sheet=partial(table_sheet, language=language),
+        unit=unit_text,
+        value_and_limit=value_and_limit,
+    )
+    return environment
+
+
+def fixed(value: float, places: int = 0) -> str:
+    """Thousands are set apart by a narrow space, which no country reads as a decimal mark."""
+    return f"{value:,.{places}f}".replace(",", "\u202f")
+
+
+def _asset(name: str) -> Markup:
+    return Markup((_TEMPLATES / name).read_text(encoding="utf-8"))
+
+
+def _shown(value: float | bool | Text | Rows | None, language: Language) -> str:
+    """The value of a criterion or of a step in a calculation."""
+    if isinstance(value, bool):
+        return msg("report.flag_1" if value else "report.does_not_apply").text(language)
+    if isinstance(value, tuple):
+        return "; ".join(" → ".join(map(figure, row)) for row in value)
+    if value is None or isinstance(value, Message | str):
+        return render(value, language)
+    return figure(value)
+
+
+def _html_table(sheet: Sheet, language: Language) -> Markup:
+    """Built here because a template is slow over thousands of rows."""
+    sheet = sheet.in_words(language)
+    heads, columns = [], []
+    for name in sheet.columns:
+        cells, show = sheet.column(name), formatter(name)
+        if any(isinstance(cell, str) for cell in cells):
+            heads.append(f'<th class="t">{escape(heading(name, language))}</th>')
+            columns.append([f'<td class="t">{escape(show(cell))}</td>' for cell in cells])
+        else:
+            heads.append(f"<th>{escape(heading(name, language))}</th>")
+            columns.append([f"<td>{show(cell)}</td>" for cell in cells])
+    rows = "\n".join([f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True)])
+    return Markup(
+        f'<table class="data"><thead><tr>{"".join(heads)}</tr></thead><tbody>{rows}</tbody></table>'
+    )

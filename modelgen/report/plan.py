@@ -1,0 +1,150 @@
+"""The plan of the report: SVG paths, and the data that its script colours and picks from."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.outcome import Outcome
+from modelgen.messages import Language, Message
+from modelgen.report.background import background
+from modelgen.report.drawing import ticks
+from modelgen.report.palette import CONNECTION_COLOURS, NODE_COLOURS, PIPE_COLOURS, RAMP, STATUS_COLOURS
+from modelgen.report.profiles import Profile
+from modelgen.report.readings import LOT_KINDS, service_pipes
+from modelgen.report.sheet import Sheet, figure, formatter, heading, word
+
+_MAJOR = ("lift_station", "vacuum_station", "outlet")  # always labelled
+_MISSING = "#757575"
+
+
+@dataclass(frozen=True, slots=True)
+class Marks:
+    """Dots of one kind."""
+
+    label: str
+    colour: str
+    size: float
+    path: str
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """Coordinates are metres from the top left corner, with y downwards."""
+
+    backdrop: dict[str, str]  # style → path
+    pipes: list[tuple[str, str, str]]  # (style, colour, path)
+    marks: list[Marks]
+    data: dict[str, Any]
+
+
+def design_plan(
+    outcome: Outcome, sheets: Mapping[str, Sheet], profiles: Sequence[Profile], language: Language
+) -> Plan | None:
+    network = outcome.network
+    streets, parcels = background(outcome.project)
+    spots = [place for notice in outcome.notices for place in notice.places]
+    # Frame the network itself: one stray parcel must not shrink it to a dot.
+    framed = [vertex for pipe in network.pipes.values() for vertex in pipe.vertices]
+    framed = framed or [vertex for line in streets for vertex in line]
+    if not framed:
+        return None
+    xs, ys = zip(*framed, strict=True)
+    left, top = min(xs), max(ys)
+
+    def path(lines: Iterable[Sequence[Point]]) -> str:
+        return "".join(["M" + " ".join([f"{x - left:.1f} {top - y:.1f}" for x, y in ln]) for ln in lines])
+
+    def dots(label: str, colour: str, size: float, places: Sequence[Point]) -> Marks:
+        return Marks(label, colour, size, "".join([f"M{x - left:.1f} {top - y:.1f}h0" for x, y in places]))
+
+    def local(points: Iterable[Point]) -> list[Point]:
+        return [(round(x - left, 1), round(top - y, 1)) for x, y in points]
+
+    marks = []
+    for status, colour in CONNECTION_COLOURS.items():
+        places = [c.place for c in network.connections if c.status == status and c.place]
+        label = Message(f"report.parcel_{status}").text(language)
+        marks.append(dots(label, colour, 5 if status == "unserved" else 2.5, places))
+    marks.append(dots(Message("report.warned_place").text(language), "#f0b42999", 9, spots))
+    for kind, colour in NODE_COLOURS.items():
+        places = [(node.x, node.y) for node in network.nodes.values() if node.kind == kind]
+        marks.append(dots(word("kind", kind, language), colour, 12 if kind in _MAJOR else 3.5, places))
+    failing = zip(network.nodes.values(), sheets["nodes"].column("status"), strict=True)
+    places = [(node.x, node.y) for node, status in failing if status == "fail"]
+    marks.append(dots(Message("report.failing_node").text(language), STATUS_COLOURS["fail"], 8, places))
+
+    services = service_pipes(network)
+    on_profile = {pipe.id: at for at, profile in enumerate(profiles) for pipe in profile.pipes}
+    labelled = [
+        (node.id, *local([(node.x, node.y)])[0], node.kind in _MAJOR)
+        for node in network.nodes.values()
+        if node.kind not in LOT_KINDS and node.kind != "junction"
+    ]
+    data = {
+        "size": (max(xs) - left, top - min(ys)),
+        "scaled": not getattr(outcome.project.source, "schematic", False),
+        "labels": sorted(labelled, key=lambda label: not label[-1]),
+        "modes": _modes(sheets["pipes"], language),
+        "pipes": _values(sheets["pipes"], language)
+        | {
+            "shapes": [local(pipe.vertices) for pipe in network.pipes.values()],
+            "profiles": [on_profile.get(name) for name in network.pipes],
+        },
+        "nodes": _values(sheets["nodes"], language)
+        | {"shapes": local((node.x, node.y) for node in network.nodes.values())},
+    }
+    laterals = [(c.place, c.tap) for c in network.connections if c.place and c.tap]
+    return Plan(
+        {"parcels": path(parcels), "streets": path(streets), "laterals": path(laterals)},
+        [
+            ("service" if p.id in services else p.kind, PIPE_COLOURS[p.kind], path([p.vertices]))
+            for p in network.pipes.values()
+        ],
+        [mark for mark in marks if mark.path],
+        data,
+    )
+
+
+def _values(sheet: Sheet, language: Language) -> dict[str, Any]:
+    """What a click shows."""
+    shown = sheet.select([name for name in sheet.columns if name != "system"]).in_words(language)
+    cells = [list(map(formatter(name), shown.column(name))) for name in shown.columns]
+    return {
+        "headings": [heading(name, language) for name in shown.columns],
+        "rows": list(zip(*cells, strict=True)),
+    }
+
+
+def _modes(pipes: Sheet, language: Language) -> list[dict[str, Any]]:
+    """For each way of colouring: its legend of (label, colour), and each pipe's place in it."""
+    if not pipes.rows:
+        return []
+    nominal = zip(pipes.column("nominal_mm"), pipes.column("diameter_mm"), strict=True)
+    sizes = [round(nominal_mm or inner_mm or 0) for nominal_mm, inner_mm in nominal]
+    by_size = {size: RAMP[(at + 1) % len(RAMP)] for at, size in enumerate(sorted(set(sizes)))}
+    modes = {
+        "nominal_mm": _classes("nominal_mm", sizes, by_size, language),
+        "max_depth_m": _ranges(pipes.column("max_depth_m")),
+        "velocity_ms": _ranges(pipes.column("velocity_ms")),
+        "status": _classes("status", pipes.column("status"), STATUS_COLOURS, language),
+        "kind": _classes("kind", pipes.column("kind"), PIPE_COLOURS, language),
+    }
+    return [{"key": key, "name": heading(key, language), **mode} for key, mode in modes.items()]
+
+
+def _classes(column: str, codes: list[Any], colours: Mapping[Any, str], language: Language) -> dict[str, Any]:
+    present = set(codes)
+    used = [code for code in colours if code in present]
+    legend = [(word(column, code, language), colours[code]) for code in used]
+    return {"legend": legend, "classes": [used.index(code) for code in codes]}
+
+
+def _ranges(values: list[float | None]) -> dict[str, Any]:
+    known = [value for value in values if value is not None] or [0.0]
+    edges = ticks(min(known), max(known), len(RAMP) - 2)
+    count = len(edges) - 1
+    legend = [(f"{figure(edges[at])} – {figure(edges[at + 1])}", RAMP[at]) for at in range(count)]
+    classes = [count if value is None else bisect_right(edges[1:-1], value) for value in values]
+    return {"legend": [*legend, ("–", _MISSING)] if None in values else legend, "classes": classes}

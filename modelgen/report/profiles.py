@@ -1,0 +1,135 @@
+"""The network cut into the lines that are drawn as longitudinal profiles."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.network import Network, Node, Pipe
+from modelgen.domain.outcome import Run
+from modelgen.messages import Language, msg
+from modelgen.report.readings import service_pipes
+
+_SHEET_REACHES = 10  # what the data band holds on a printed page
+_REACH_M = 150.0
+
+
+@dataclass(frozen=True, slots=True)
+class Reach:
+    """One pipe, or a run of like pipes that only house services divide."""
+
+    pipes: list[Pipe]
+
+    @property
+    def name(self) -> str:
+        return self.pipes[0].id if len(self.pipes) == 1 else f"{self.pipes[0].id}…{self.pipes[-1].id}"
+
+    @property
+    def length_m(self) -> float:
+        return sum(pipe.length_m for pipe in self.pipes)
+
+    @property
+    def slope(self) -> float | None:
+        """None when it has no single slope."""
+        pipe = self.pipes[0]
+        return pipe.slope if len(self.pipes) == 1 and not pipe.bends and pipe.length_m else None
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    """One sheet of a line."""
+
+    line: int  # 1 is the longest
+    sheet: int
+    sheets: int
+    start_m: float  # chainage from the head of the line
+    reaches: list[Reach]
+    nodes: list[Node]  # at the ends of the reaches
+    invert_in_m: float | None  # of the line's pipe that arrives at the first node
+    invert_out_m: float | None  # of the pipe that leaves the last node
+    grades: dict[str, Point]  # at both ends, by pipe
+    tanks: dict[str, list[Point]]  # (chainage, outlet level), by pipe
+
+    @property
+    def pipes(self) -> list[Pipe]:
+        return [pipe for reach in self.reaches for pipe in reach.pipes]
+
+    def title(self, language: Language) -> str:
+        key = "report.profile_title" if self.sheets == 1 else "report.profile_sheet_title"
+        ends = {"start": self.nodes[0].id, "end": self.nodes[-1].id}
+        return msg(key, line=self.line, sheet=self.sheet, sheets=self.sheets, **ends).text(language)
+
+
+def network_profiles(network: Network, peak: Run | None) -> list[Profile]:
+    """Every pipe but the house services is on exactly one profile. The longest line comes first."""
+    services = service_pipes(network)
+    outgoing = network.outgoing()
+    branching = {
+        node for node, pipes in network.incoming().items() if sum(p.id not in services for p in pipes) > 1
+    }
+    grades = {pipe.id: grade for pipe in network.pipes.values() if (grade := _grade(pipe, peak))}
+    tanks: dict[str, list[Point]] = {}
+    for c in network.connections:
+        if c.pipe is not None and c.drain_m is not None and (c.tank_l is not None or c.tank_exists):
+            tanks.setdefault(c.pipe, []).append((c.chainage_m, c.drain_m))
+    profiles = []
+    for number, line in enumerate(_lines(network, services), 1):
+        reaches = list(_reaches(line, network, branching))
+        sheets = -(-len(reaches) // _SHEET_REACHES)
+        start_m, invert_in_m = 0.0, None
+        for sheet in range(sheets):
+            part = reaches[sheet * len(reaches) // sheets : (sheet + 1) * len(reaches) // sheets]
+            ends = [part[0].pipes[0].start, *(reach.pipes[-1].end for reach in part)]
+            nodes = [network.nodes[end] for end in ends]
+            invert_out_m = outgoing[ends[-1]].invert_up_m if ends[-1] in outgoing else None
+            profiles.append(
+                Profile(
+                    number, sheet + 1, sheets, start_m, part, nodes, invert_in_m, invert_out_m, grades, tanks
+                )
+            )
+            start_m += sum(reach.length_m for reach in part)
+            invert_in_m = part[-1].pipes[-1].invert_down_m
+    return profiles
+
+
+def _lines(network: Network, services: set[str]) -> list[list[Pipe]]:
+    """At a junction the longest branch carries on. A change in the kind of pipe ends a line."""
+    arriving: dict[tuple[str, str], tuple[float, list[Pipe]]] = {}
+    lines = []
+    for pipe in network.downstream_order():
+        if pipe.id in services:
+            continue
+        length_m, line = arriving.get((pipe.start, pipe.kind), (0.0, []))
+        if not line:
+            lines.append(line)
+        line.append(pipe)
+        length_m += pipe.length_m
+        if length_m > arriving.get((pipe.end, pipe.kind), (-1.0,))[0]:
+            arriving[pipe.end, pipe.kind] = (length_m, line)
+    return sorted(lines, key=lambda line: -sum(pipe.length_m for pipe in line))
+
+
+def _reaches(line: list[Pipe], network: Network, branching: set[str]) -> Iterator[Reach]:
+    reach = Reach([line[0]])
+    for pipe in line[1:]:
+        plain = network.nodes[pipe.start].kind == "junction" and pipe.start not in branching
+        alike = pipe.diameter_mm == reach.pipes[-1].diameter_mm
+        if plain and alike and reach.length_m + pipe.length_m <= _REACH_M:
+            reach.pipes.append(pipe)
+        else:
+            yield reach
+            reach = Reach([pipe])
+    yield reach
+
+
+def _grade(pipe: Pipe, peak: Run | None) -> Point | None:
+    # The head at a force main's first node is that of the wet well, before the pumps.
+    if peak is None or pipe.kind == "force_main" or not {pipe.start, pipe.end} <= peak.nodes.keys():
+        return pipe.grade_m
+    up_m, down_m = peak.nodes[pipe.start].head_m, peak.nodes[pipe.end].head_m
+    if pipe.kind != "gravity":
+        return up_m, down_m
+    # Over a drop the water in the pipe stands above that in the manhole.
+    up_m = max(up_m, pipe.invert_up_m)
+    if down_m < pipe.invert_down_m:
+        down_m = pipe.invert_down_m + min(up_m - pipe.invert_up_m, pipe.diameter_mm / 1000)
+    return up_m, down_m

@@ -1,0 +1,127 @@
+"""tables.xlsx: the tables with units, number formats and frozen headings; amounts are formulas."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from modelgen.domain.outcome import Outcome
+from modelgen.messages import Language, Message, msg
+from modelgen.report.findings import Verdict, by_rule
+from modelgen.report.sheet import Sheet, decimals, heading, make_sheet
+from modelgen.report.tables import checks_sheet
+
+_BILL = ("item", "group", "description", "unit", "quantity", "unit_cost", "cost", "payer")
+_QUANTITY, _PRICE, _AMOUNT = "EFG"  # their letters in _BILL
+_RULES = ("rule", "status", "passed", "checked", "worst_element", "value", "limit", "unit", "source")
+_CONNECTIONS = ("parcel", "pipe", "people", "mean_flow_lps", "status", "reason", "lateral_m", "tank_l")
+_FORBIDDEN = re.compile(r"[\[\]:*?/\\']")  # in the name of a worksheet
+
+
+def write_workbook(
+    outcome: Outcome, verdict: Verdict, sheets: Mapping[str, Sheet], path: Path, language: Language
+) -> None:
+    rest = dict(sheets)
+    del rest["checks"]
+    rules = by_rule(outcome.checks)
+    rule_rows = (
+        (
+            *(r.rule, r.worst.status, r.counts["pass"], sum(r.counts.values()), r.worst.element),
+            *(r.worst.value, r.worst.limit, r.worst.unit, r.worst.source),
+        )
+        for r in rules
+    )
+    missed = checks_sheet((check for rule in rules for check in rule.missed), language)
+    with Workbook(str(path), {"in_memory": True}) as workbook:
+        book = _Book(workbook, language)
+        book.table(rest.pop("pipes"))
+        book.table(rest.pop("nodes"))
+        connections = rest.pop("connections")
+        book.table(connections.select(_CONNECTIONS) if connections.rows else connections)
+        book.table(make_sheet("rules", msg("report.table_rules"), _RULES, rule_rows, language))
+        book.table(replace(missed, title=msg("report.table_findings").text(language)))
+        for name in ("quantities", "operating"):
+            book.bill(rest.pop(name), outcome.cost.currency, outcome.cost.indicative)
+        for sheet in rest.values():
+            book.table(sheet)
+        about = [Message(f"term.{outcome.system}"), verdict.headline, *verdict.lines]
+        about += [notice.message for notice in outcome.notices]
+        book.lines(
+            msg("report.table_summary").text(language),
+            [outcome.project.name, outcome.project.standard.title, *(line.text(language) for line in about)],
+        )
+
+
+class _Book:
+    def __init__(self, workbook: Any, language: Language) -> None:
+        self._workbook = workbook
+        self._language = language
+        self._names: set[str] = set()
+        self._heading = workbook.add_format(
+            {"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": "#DCE6F0", "bottom": 1}
+        )
+        self._total = workbook.add_format({"bold": True, "top": 1, "num_format": "#,##0.00"})
+
+    def _worksheet(self, title: str) -> Any:
+        """Excel wants names of at most 31 characters that differ in more than their case."""
+        name = base = _FORBIDDEN.sub(" ", title)[:31].strip()
+        count = 1
+        while name.casefold() in self._names:
+            count += 1
+            name = f"{base[:27]} {count}"
+        self._names.add(name.casefold())
+        return self._workbook.add_worksheet(name)
+
+    def table(self, sheet: Sheet) -> Any:
+        sheet = sheet.in_words(self._language)
+        page = self._worksheet(sheet.title)
+        page.set_row(0, 48)
+        page.freeze_panes(1, 1)
+        page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
+        page.set_landscape()
+        page.fit_to_pages(1, 0)
+        page.repeat_rows(0)
+        for column, name in enumerate(sheet.columns):
+            cells, places = sheet.column(name), decimals(name)[1]
+            pattern = "General" if places is None else f"{0:.{places}f}"
+            pattern = f"#,##{pattern}" if name in ("quantity", "unit_cost", "cost") else pattern
+            longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+            style = self._workbook.add_format({"num_format": pattern})
+            page.set_column(column, column, min(max(longest + 2, 14), 70), style)
+            page.write_string(0, column, heading(name, self._language), self._heading)
+            for row, cell in enumerate(cells, 1):
+                # write_string never makes a formula or a link of a user's text.
+                if isinstance(cell, str):
+                    if cell:
+                        page.write_string(row, column, _plain(cell))
+                elif cell is not None:
+                    page.write_number(row, column, cell)
+        return page
+
+    def bill(self, sheet: Sheet, currency: str, indicative: bool) -> None:
+        page = self.table(
+            replace(sheet, columns=_BILL, rows=list(zip(*map(sheet.column, _BILL), strict=True)))
+        )
+        amounts, last = sheet.column("cost"), len(sheet.rows) + 1
+        for row, amount in enumerate(amounts, 2):
+            page.write_formula(f"{_AMOUNT}{row}", f"={_QUANTITY}{row}*{_PRICE}{row}", None, amount)
+        total = msg("report.total", currency=currency).text(self._language)
+        page.write_string(f"{_PRICE}{last + 2}", total, self._total)
+        formula = f"=SUM({_AMOUNT}2:{_AMOUNT}{last + 1})"
+        page.write_formula(f"{_AMOUNT}{last + 2}", formula, self._total, sum(amounts))
+        if indicative:
+            page.write_string(f"A{last + 4}", msg("report.indicative").text(self._language))
+
+    def lines(self, title: str, lines: Iterable[str]) -> None:
+        page = self._worksheet(title)
+        page.set_column(0, 0, 120, self._workbook.add_format({"text_wrap": True, "valign": "top"}))
+        for row, line in enumerate(lines):
+            page.write_string(row, 0, _plain(line))
+
+
+def _plain(text: str) -> str:
+    """xlsxwriter copies text between <r> and </r> into the file as markup."""
+    return f"{text} " if text.endswith("</r>") else text

@@ -1,0 +1,181 @@
+// Pans, zooms, colours and picks from the plan. Users' text only ever goes through textContent.
+(() => {
+  const WIDTH = 1000, HEIGHT = 720, REACH = 12;
+  const part = (name) => document.getElementById("plan-" + name);
+  const data = JSON.parse(part("data").textContent);
+  const map = part("map"), overlay = part("overlay");
+  let scale, left, top, drag = null, waiting = false;
+
+  function add(parent, tag, text, attributes = {}) {
+    const child = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
+    child.textContent = text;
+    for (const name in attributes) child.setAttribute(name, attributes[name]);
+    return child;
+  }
+  const onScreen = ([x, y]) => [left + x * scale, top + y * scale];
+  const inView = ([x, y]) => x > 0 && x < WIDTH && y > 0 && y < HEIGHT;
+
+  function pointer(event) {
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
+    return [point.x, point.y];
+  }
+
+  function drawArrows() {
+    let path = "";
+    for (const shape of data.pipes.shapes) {
+      const middle = shape.length >> 1;
+      const [ax, ay] = onScreen(shape[middle - 1]), [bx, by] = onScreen(shape[middle]);
+      const length = Math.hypot(bx - ax, by - ay), x = (ax + bx) / 2, y = (ay + by) / 2;
+      if (length < 28 || !inView([x, y])) continue;
+      const u = 4 * (bx - ax) / length, v = 4 * (by - ay) / length;
+      path += `M${x + u} ${y + v}L${x - u - .8 * v} ${y - v + .8 * u} ${x - u + .8 * v} ${y - v - .8 * u}z`;
+    }
+    add(overlay, "path", "", { d: path, fill: "#37474f" });
+  }
+
+  function drawLabels() {
+    const visible = data.labels.filter(([, x, y]) => inView(onScreen([x, y]))), taken = [];
+    for (const [name, east, south, major] of visible) {
+      if (!major && visible.length > 150) break;
+      const [x, y] = onScreen([east, south]), width = name.length * (major ? 9 : 6.5);
+      if (taken.some(([a, b, w]) => x < a + w && a < x + width && Math.abs(y - b) < 12)) continue;
+      taken.push([x, y, width]);
+      add(overlay, "text", name, { x: x + (major ? 7 : 4), y: y - 5, class: major ? "major" : "" });
+    }
+  }
+
+  function drawScale() {
+    const power = 10 ** Math.floor(Math.log10(160 / scale));
+    const metres = [5, 2, 1].map((n) => n * power).find((n) => n * scale <= 160);
+    const d = `M20 ${HEIGHT - 24}v6h${metres * scale}v-6M28 62V34m-5 9l5-9 5 9`;
+    add(overlay, "path", "", { d, fill: "none", stroke: "#1d2730", "stroke-width": 1.5 });
+    add(overlay, "text", `${+metres.toPrecision(1)} m`, { x: 25, y: HEIGHT - 24, class: "major" });
+    add(overlay, "text", "N", { x: 23, y: 28, class: "major" });
+  }
+
+  function draw() {
+    waiting = false;
+    part("world").setAttribute("transform", `translate(${left} ${top}) scale(${scale})`);
+    overlay.replaceChildren();
+    drawArrows();
+    drawLabels();
+    if (data.scaled) drawScale();
+  }
+
+  function redraw() {
+    if (!waiting) requestAnimationFrame(draw);
+    waiting = true;
+  }
+
+  function centre([x, y], to) {
+    [scale, left, top] = [to, WIDTH / 2 - x * to, HEIGHT / 2 - y * to];
+    draw();
+  }
+
+  function fit() {
+    const [width, height] = data.size;
+    centre([width / 2, height / 2], .88 * Math.min(WIDTH / Math.max(width, 20), HEIGHT / Math.max(height, 20)));
+  }
+
+  function zoom(factor, [x, y] = [WIDTH / 2, HEIGHT / 2]) {
+    factor = Math.min(Math.max(scale * factor, .002), 60) / scale;
+    [scale, left, top] = [scale * factor, x - (x - left) * factor, y - (y - top) * factor];
+    redraw();
+  }
+
+  function colour() {
+    const mode = data.modes[part("mode").selectedIndex], legend = part("legend");
+    if (!mode) return;
+    [...part("pipes").children].forEach((path, at) => path.setAttribute("stroke", mode.legend[mode.classes[at]][1]));
+    legend.replaceChildren();
+    add(legend, "b", mode.name);
+    for (const [label, paint] of mode.legend) {
+      const entry = add(legend, "span", "");
+      add(entry, "i", "", { class: "bar", style: "background:" + paint });
+      entry.append(label);
+    }
+  }
+
+  function distance([x, y], [ax, ay], [bx, by]) {
+    const dx = bx - ax, dy = by - ay;
+    const along = Math.min(1, Math.max(0, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1)));
+    return Math.hypot(x - ax - along * dx, y - ay - along * dy);
+  }
+
+  function pick([x, y]) {
+    const place = [(x - left) / scale, (y - top) / scale];
+    let best = [REACH / scale];
+    data.pipes.shapes.forEach((shape, at) => {
+      for (let i = 1; i < shape.length; i++) {
+        const away = distance(place, shape[i - 1], shape[i]);
+        if (away < best[0]) best = [away, data.pipes, at];
+      }
+    });
+    // A node lies on its pipes, so it needs a head start to be picked at all.
+    const start = Math.min(5 / scale, 4);
+    data.nodes.shapes.forEach((shape, at) => {
+      const away = distance(place, shape, shape) - start;
+      if (away < best[0]) best = [away, data.nodes, at];
+    });
+    show(best[1], best[2]);
+  }
+
+  const outline = (layer, at) => layer === data.pipes ? layer.shapes[at] : [layer.shapes[at], layer.shapes[at]];
+
+  function show(layer, at) {
+    const values = part("values");
+    values.replaceChildren();
+    values.hidden = !layer;
+    part("profile").replaceChildren();
+    part("picked").setAttribute("d", layer ? "M" + outline(layer, at).join(" ") : "");
+    if (!layer) return;
+    layer.rows[at].forEach((value, column) => {
+      if (value === "") return;
+      const row = add(values, "tr", "");
+      add(row, "td", layer.headings[column]);
+      add(row, "td", value);
+    });
+    const profile = document.getElementById("profile-" + layer.profiles?.[at]);
+    if (profile) part("profile").appendChild(profile.cloneNode(true)).removeAttribute("id");
+  }
+
+  function find() {
+    const name = part("find").value.trim().toLowerCase();
+    for (const layer of [data.pipes, data.nodes]) {
+      const at = layer.rows.findIndex((row) => row[0].toLowerCase() === name);
+      if (at < 0) continue;
+      centre(outline(layer, at)[0], Math.max(scale, 2));
+      return show(layer, at);
+    }
+    show();
+  }
+
+  map.onpointerdown = (event) => {
+    drag = { from: pointer(event), left, top, moved: false };
+    map.setPointerCapture(event.pointerId);
+  };
+  map.onpointermove = (event) => {
+    if (!drag) return;
+    const [x, y] = pointer(event), dx = x - drag.from[0], dy = y - drag.from[1];
+    drag.moved ||= Math.hypot(dx, dy) > 4;
+    if (!drag.moved) return;
+    [left, top] = [drag.left + dx, drag.top + dy];
+    redraw();
+  };
+  map.onpointerup = (event) => {
+    if (drag && !drag.moved) pick(pointer(event));
+    drag = null;
+  };
+  map.onpointercancel = () => { drag = null; };
+  map.addEventListener("wheel", (event) => {
+    event.preventDefault();
+    zoom(event.deltaY < 0 ? 1.25 : .8, pointer(event));
+  }, { passive: false });
+  part("in").onclick = () => zoom(1.6);
+  part("out").onclick = () => zoom(1 / 1.6);
+  part("fit").onclick = fit;
+  part("mode").onchange = colour;
+  part("find").onchange = find;
+  colour();
+  fit();
+})();
