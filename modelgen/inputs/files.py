@@ -71,8 +71,17 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError:
         # General detectors guess wildly on a few accents among numbers; we know the languages.
         data = data.removeprefix(codecs.BOM_UTF8)
-        readings = (data.decode(encoding, "replace") for encoding in _LEGACY)
+        readings = [_mixed(data), *(data.decode(encoding, "replace") for encoding in _LEGACY)]
         return max(readings, key=lambda text: len(_EXPECTED.findall(text)))
+
+
+def _mixed(data: bytes) -> str:
+    """UTF-8 with some Windows-1252 pasted into it."""
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+        data.decode(errors="surrogateescape"),
+    )
 
 
 def folded(name: str) -> str:

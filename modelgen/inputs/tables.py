@@ -17,6 +17,7 @@ METRES = {"m": 1, "metros": 1, "msnm": 1, "m_s_n_m": 1, "ml": 1, "km": 1000, "ft
 MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "pulg": 25.4, "plg": 25.4, "pulgadas": 25.4}
 LITRES_PER_SECOND = {"lps": 1, "l_s": 1, "ls": 1, "lt_s": 1, "l_p_s": 1, "m3_s": 1000}
 
+_COUNT_UNITS = ("hab", "no", "u", "und", "pza")
 _HEADER_ROWS = 30
 _FILLERS = {"de", "del", "la", "el", "en", "of"}
 _USUAL_MARK = {",": ".", ";": ","}  # by delimiter
@@ -130,6 +131,10 @@ def table_of(sheet: Sheet, columns: Sequence[Column]) -> Table:
     header = sheet.rows[position]
     place = msg("input.row", number=header.number)
     texts = [as_text(cell) for cell in header.cells]
+    rows = [row for row in sheet.rows[position + 1 :] if row.cells != header.cells]
+    if rows and _is_units(rows[0]):
+        units = rows.pop(0)
+        texts = [_with_unit(text, as_text(units.cell(i)), columns) for i, text in enumerate(texts)]
     known = _spellings(columns)
     headings: dict[str, Heading] = {}
     for index, text in sorted(enumerate(texts), key=lambda pair: not _is_own_name(pair[1], columns)):
@@ -152,7 +157,6 @@ def table_of(sheet: Sheet, columns: Sequence[Column]) -> Table:
         if column.required and column.name not in headings:
             problem = msg("input.column_missing", name=column.name, found=some([t for t in texts if t], 20))
             raise InputError(sheet.path, place, problem)
-    rows = [row for row in sheet.rows[position + 1 :] if row.cells != header.cells]
     if rows and _is_total(rows[-1]):
         rows.pop()
     if not rows:
@@ -163,6 +167,19 @@ def table_of(sheet: Sheet, columns: Sequence[Column]) -> Table:
 
 def _is_own_name(text: str, columns: Sequence[Column]) -> bool:
     return any(folded(text) == column.name for column in columns)
+
+
+def _is_units(row: Row) -> bool:
+    words = {folded(as_text(cell)) for cell in row.cells} - {""}
+    return bool(words) and words <= {*METRES, *MILLIMETRES, *LITRES_PER_SECOND, *_COUNT_UNITS}
+
+
+def _with_unit(text: str, unit: str, columns: Sequence[Column]) -> str:
+    """A heading joined to the unit written under it, unless it needs none or already has it."""
+    column, _ = _spellings(columns).get(_key(text), (None, 1))
+    if not column or not column.units or not folded(unit) or folded(text).endswith(f"_{folded(unit)}"):
+        return text
+    return f"{text} {unit}"
 
 
 def _is_total(row: Row) -> bool:

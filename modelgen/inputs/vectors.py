@@ -29,6 +29,8 @@ from modelgen.messages import Message, msg
 Geometries = NDArray[np.object_]
 
 SUFFIXES = (".gpkg", ".shp", ".geojson", ".json")
+_SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3\0"}
+_PARTS = {".shp": (".shp", ".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg", ".gpkg-wal")}
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +102,7 @@ def read_layer(path: Path, source: Source, reading: Reading) -> Layer:
     geometries[owner[~usable]] = None
     geometries[shapely.is_empty(geometries)] = None
     if shapely.is_missing(geometries).all():
-        raise InputError(path, layer, msg("input.empty_layer"))
+        raise InputError(path, source.layer, msg("input.empty_layer"))
     crs = _believable(file_crs(meta["crs"]), xy[usable], path, reading)
     return Layer(path, crs, geometries, dict(zip(meta["fields"], columns, strict=True)))
 
@@ -119,26 +121,34 @@ def _believable(crs: CRS | None, xy: Floats, path: Path, reading: Reading) -> CR
 def _openable(path: Path) -> Iterator[str]:
     """A name that GDAL can open without writing beside the file or following it elsewhere."""
     head, suffix = read_bytes(path, 32), path.suffix.lower()
-    if suffix == ".shp":
-        for part in (".shx", ".dbf"):
-            if not (path.with_suffix(part).exists() or path.with_suffix(part.upper()).exists()):
-                raise InputError(path, None, msg("input.shapefile_part", name=path.with_suffix(part).name))
     # GDAL goes by content, and some of its formats are links to other places.
-    if not head.startswith({".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3\0"}.get(suffix, b"")):
+    if not head.startswith(_SIGNATURES.get(suffix, b"")):
         raise InputError(path, None, msg("input.vector_format"))
+    if suffix == ".shp":
+        _require_whole_shapefile(path, head)
     logged = suffix == ".gpkg" and head[18:19] == b"\2"  # SQLite would leave -wal and -shm files
-    if suffix in (".shp", ".gpkg") and not logged:
+    misread = set("!;?#") & set(str(path.resolve()))  # pyogrio parses the path as a URL
+    if suffix in _SIGNATURES and not logged and not misread:
         yield str(path.resolve())
         return
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        copy = Path(folder) / path.name
-        if logged:
-            for part in filter(Path.exists, (path, Path(f"{path}-wal"))):
-                shutil.copyfile(part, copy.with_name(part.name))
-            yield str(copy)
+        copy = Path(folder) / f"layer{suffix}"
+        if suffix in _SIGNATURES:
+            for file in path.parent.iterdir():
+                if file.stem == path.stem and file.suffix.lower() in _PARTS[suffix]:
+                    shutil.copyfile(file, copy.with_suffix(file.suffix.lower()))
         else:
             copy.write_text(_geojson(path), encoding="utf-8")
-            yield str(copy)
+        yield str(copy)
+
+
+def _require_whole_shapefile(path: Path, head: bytes) -> None:
+    for part in (".shx", ".dbf"):
+        if not (path.with_suffix(part).exists() or path.with_suffix(part.upper()).exists()):
+            raise InputError(path, None, msg("input.shapefile_part", name=path.with_suffix(part).name))
+    # GDAL would read the features past the cut as having no geometry.
+    if path.stat().st_size < 2 * int.from_bytes(head[24:28], "big"):
+        raise InputError(path, None, msg("input.vector_unreadable", reason=msg("input.cut_short")))
 
 
 def _geojson(path: Path) -> str:
@@ -160,6 +170,8 @@ def _layer_name(path: Path, name: str, wanted: str | None) -> str:
             raise InputError(path, None, msg("input.which_layer", known=some(layers, 40), file=path.name))
         return layers[0]
     matches = [wanted] if wanted in layers else [n for n in layers if folded(n) == folded(wanted)]
+    if not matches and len(layers) == 1 and folded(wanted) == folded(path.stem):
+        return layers[0]  # named after its file, which a copy is not
     if not matches:
         raise InputError(path, None, msg("input.no_layer", name=wanted, known=some(layers, 40)))
     return matches[0]
