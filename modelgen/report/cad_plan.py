@@ -22,7 +22,7 @@ from modelgen.report.sheet import word
 # (colour, weight). The name of a layer is the message ``report.layer_<key>``.
 # fmt: off
 _LAYERS = {
-    "streets": (9, 9), "parcels": (253, 9), "laterals": (8, 9), "unserved": (1, 25),
+    "streets": (9, 9), "parcels": (253, 9), "laterals": (9, 5), "unserved": (1, 25),
     "gravity": (150, 40), "force_main": (30, 50), "pressure": (200, 40), "vacuum": (124, 40),
     "arrows": (7, 18), "nodes": (7, 25), "fittings": (6, 18),
     "node_labels": (7, 13), "pipe_labels": (150, 13), "crowded": (8, 13), "legend": (7, 18),

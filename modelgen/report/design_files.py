@@ -1,5 +1,8 @@
 """Every file of a design."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from modelgen.domain.outcome import Outcome
@@ -15,6 +18,19 @@ from modelgen.report.tables import design_sheets
 from modelgen.report.workbook import write_workbook
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Writing makes a million tuples and no garbage worth finding; looking takes a fifth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def write_design(outcome: Outcome, folder: Path, language: Language) -> None:
     """Write into ``folder``, which exists and is empty."""
     for name, text in outcome.models.items():

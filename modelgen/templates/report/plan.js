@@ -129,6 +129,7 @@
     part("profile").replaceChildren();
     part("picked").setAttribute("d", layer ? "M" + outline(layer, at).join(" ") : "");
     if (!layer) return;
+    values.className = onScreen(outline(layer, at)[0])[0] > .65 * WIDTH ? "left" : "";
     layer.rows[at].forEach((value, column) => {
       if (value === "") return;
       const row = add(values, "tr", "");
