@@ -1,1 +1,36 @@
-"""Design, simulate and check sanitary sewers."""
+"""Design, simulate and check sanitary sewers.
+
+The names in ``__all__`` are the public API. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from modelgen.errors import InputError
+    from modelgen.workflows.designing import design
+    from modelgen.workflows.listing import Standards, standards
+    from modelgen.workflows.results import Design
+    from modelgen.workflows.starter import init
+
+__all__ = ["Design", "InputError", "Standards", "design", "init", "standards"]
+
+# Loaded on first use, so that `modelgen --help` and the engines' child processes start quickly.
+_HOMES = {
+    "Design": "workflows.results",
+    "InputError": "errors",
+    "Standards": "workflows.listing",
+    "design": "workflows.designing",
+    "init": "workflows.starter",
+    "standards": "workflows.listing",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'modelgen' has no attribute {name!r}")
+    return getattr(import_module(f"modelgen.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

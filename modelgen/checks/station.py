@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from modelgen.checks.judge import judge
-from modelgen.design.station import wet_well
-from modelgen.design.station.force_main import ForceMain, least_velocity
-from modelgen.design.station.pumps import pump_efficiency, running_point
+from modelgen.designers.station import wet_well
+from modelgen.designers.station.force_main import ForceMain, least_velocity
+from modelgen.designers.station.pumps import pump_efficiency, running_point
 from modelgen.domain.outcome import Check
 from modelgen.domain.station import Station
 from modelgen.hydraulics.friction import velocity_ms

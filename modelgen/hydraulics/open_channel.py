@@ -40,10 +40,10 @@ def manning_flow_lps(diameter_m: float, slope: float, n: float, depth_ratio: flo
 def normal_flow(flow_lps: float, diameter_m: float, slope: float, n: float) -> tuple[float, float]:
     """Depth ratio and velocity (m/s). A pipe that cannot carry the flow part-full runs full.
 
-    Oliva's trunk sewer, reach 1–2:
+    Half of the full-pipe flow of MAPAS 21, table 3.3, runs half full at the full-pipe velocity:
 
-    >>> [round(value, 2) for value in normal_flow(36.85, 0.297, 0.003, 0.010)]
-    [0.53, 1.0]
+    >>> [round(value, 2) for value in normal_flow(31.26 / 2, 0.2032, 0.004, 0.009)]
+    [0.5, 0.96]
     """
     if flow_lps <= 0:
         return 0.0, 0.0
@@ -66,8 +66,8 @@ def slope_for_depth(flow_lps: float, diameter_m: float, n: float, depth_ratio: f
 def slope_for_velocity(flow_lps: float, diameter_m: float, n: float, velocity_ms: float) -> float:
     """The slope at which the flow has a given velocity; zero if it is faster even in a full pipe.
 
-    >>> round(slope_for_velocity(36.85, 0.297, 0.010, 1.0), 4)
-    0.003
+    >>> round(slope_for_velocity(31.26 / 2, 0.2032, 0.009, 0.964), 4)
+    0.004
     """
     if flow_lps <= 0:
         return math.inf

@@ -2,7 +2,7 @@
 
 from modelgen.standards.criteria import Criteria, Criterion, Standard
 from modelgen.standards.loading import builtin_names, builtin_standard, with_overrides
-from modelgen.standards.pipes import PipeSize, pipe_series
+from modelgen.standards.pipes import PipeSize, pipe_series, size_of_bore
 
 __all__ = [
     "Criteria",
@@ -12,5 +12,6 @@ __all__ = [
     "builtin_names",
     "builtin_standard",
     "pipe_series",
+    "size_of_bore",
     "with_overrides",
 ]

@@ -29,3 +29,14 @@ def pipe_series(material: str) -> tuple[PipeSize, ...]:
         PipeSize(material, float(nominal), float(outer), wall, series.get("rating_m"), series["modulus_gpa"])
         for nominal, outer, wall in series["sizes"]
     )
+
+
+def size_of_bore(inner_mm: float, material: str) -> PipeSize:
+    """A bore that someone else chose, under the commercial name that it would be sold by."""
+    series = pipe_series(material)
+    for size in series:
+        if size.inner_mm == round(inner_mm, 1):
+            return size
+    # Plastic pipe is named by its outside diameter; sewer walls take at most 7 % of it.
+    named = [size.nominal_mm for size in series if 0.93 * size.nominal_mm <= inner_mm <= size.nominal_mm]
+    return PipeSize("", named[0] if named else inner_mm, inner_mm, 0.0, None, series[0].modulus_gpa)

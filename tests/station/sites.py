@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from modelgen.design.station import StationSite
+from modelgen.designers.station import StationSite
 from modelgen.standards import Criteria, builtin_standard, with_overrides
 
 CRITERIA = builtin_standard("conagua")["station"]

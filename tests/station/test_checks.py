@@ -6,7 +6,7 @@ from typing import Any
 import pytest
 
 from modelgen.checks.station import station_checks
-from modelgen.design.station import design_station
+from modelgen.designers.station import design_station
 from modelgen.domain.outcome import Check
 from modelgen.domain.station import Station
 from modelgen.messages import LANGUAGES, Message

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from modelgen.checks.station import station_checks
-from modelgen.design.station import StationSite, design_station, pump_flow_lps
+from modelgen.designers.station import StationSite, design_station, pump_flow_lps
 from modelgen.domain.exhibits import Calculation, Chart
 from modelgen.hydraulics.friction import darcy_loss_m, minor_loss_m
 from modelgen.hydraulics.pumps import in_parallel, operating_point

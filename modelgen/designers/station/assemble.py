@@ -1,8 +1,8 @@
 """A station from its site: well, main and pumps, sized until they agree."""
 
-from modelgen.design.station.exhibits import station_exhibits
-from modelgen.design.station.force_main import ForceMain, choose_main
-from modelgen.design.station.pumps import (
+from modelgen.designers.station.exhibits import station_exhibits
+from modelgen.designers.station.force_main import ForceMain, choose_main
+from modelgen.designers.station.pumps import (
     Pumps,
     duty_pumps,
     pump_flow_lps,
@@ -10,8 +10,8 @@ from modelgen.design.station.pumps import (
     specify_pumps,
     yearly_energy_kwh,
 )
-from modelgen.design.station.site import StationSite
-from modelgen.design.station.wet_well import WetWell, least_volume_m3, size_well, turns
+from modelgen.designers.station.site import StationSite
+from modelgen.designers.station.wet_well import WetWell, least_volume_m3, size_well, turns
 from modelgen.domain.exhibits import Point
 from modelgen.domain.station import Station
 from modelgen.hydraulics.pumps import in_parallel

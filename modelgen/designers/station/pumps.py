@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from modelgen.design.station.force_main import ForceMain, allowed_series, least_velocity
+from modelgen.designers.station.force_main import ForceMain, allowed_series, least_velocity
 from modelgen.domain.exhibits import Point
 from modelgen.hydraulics.friction import velocity_ms
 from modelgen.hydraulics.pumps import Curve, generic_curve, in_parallel, operating_point, power_kw

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from modelgen.design.station.site import StationSite
+from modelgen.designers.station.site import StationSite
 from modelgen.hydraulics.pumps import cycle_volume_m3, npsh_available_m, submergence_m
 from modelgen.standards import Criteria
 

@@ -2,10 +2,10 @@
 
 import math
 
-from modelgen.design.station.force_main import ForceMain
-from modelgen.design.station.pumps import Pumps, running_point
-from modelgen.design.station.site import StationSite
-from modelgen.design.station.wet_well import (
+from modelgen.designers.station.force_main import ForceMain
+from modelgen.designers.station.pumps import Pumps, running_point
+from modelgen.designers.station.site import StationSite
+from modelgen.designers.station.wet_well import (
     least_cycle_min,
     least_volume_m3,
     retention_min,

@@ -1,0 +1,57 @@
+"""What SWMM adds to the checks of a free-surface sewer."""
+
+from collections.abc import Iterator, Sequence
+
+from modelgen.checks.geometry import LEVEL_DECIMALS
+from modelgen.checks.judge import judge
+from modelgen.domain.network import Network, Pipe
+from modelgen.domain.outcome import Check, NodeResult, Run
+from modelgen.messages import msg
+from modelgen.standards import Criteria
+
+_LEAST_FLOW_LPS = 0.01  # SWMM treats less as a dry pipe
+
+
+def highest_water_m(node: str, runs: Sequence[Run]) -> float | None:
+    """Settled under the design flows, or at any moment of the day."""
+
+    def level_m(run: Run, result: NodeResult) -> float:
+        return result.head_m if run.kind == "peak" else result.max_head_m
+
+    return max((level_m(run, run.nodes[node]) for run in runs if node in run.nodes), default=None)
+
+
+def surcharge_checks(pipes: list[Pipe], runs: Sequence[Run], criteria: Criteria) -> Iterator[Check]:
+    for pipe in pipes:
+        up_m, down_m = highest_water_m(pipe.start, runs), highest_water_m(pipe.end, runs)
+        over_m = None
+        if up_m is not None and down_m is not None:
+            over_m = max(up_m - pipe.invert_up_m, down_m - pipe.invert_down_m) - pipe.diameter_mm / 1000
+            over_m = round(over_m, LEVEL_DECIMALS)
+        note = msg("check.not_run") if over_m is None else None
+        yield judge("surcharge", pipe.id, over_m, "<=", criteria["max_surcharge_m"], note=note)
+
+
+def flooding_checks(pipes: list[Pipe], runs: Sequence[Run], criteria: Criteria) -> Iterator[Check]:
+    for node in dict.fromkeys(end for pipe in pipes for end in (pipe.start, pipe.end)):
+        flood_m3 = max((run.nodes[node].flood_m3 for run in runs if node in run.nodes), default=None)
+        note = msg("check.not_run") if flood_m3 is None else None
+        yield judge("flooding", node, flood_m3, "<=", criteria["max_flooding_m3"], note=note, on="node")
+
+
+def flow_match_checks(network: Network, runs: Sequence[Run], criteria: Criteria) -> Iterator[Check]:
+    """The peak run confirms a design only if it carried the design flows."""
+    links = {id_: link for run in runs if run.kind == "peak" for id_, link in run.links.items()}
+    for pipe in network.pipes.values():
+        if pipe.kind == "gravity" or network.nodes[pipe.start].kind == "lift_station":
+            link, off_pct = links.get(pipe.id), None
+            if link:
+                off_pct = (
+                    100
+                    * abs(link.flow_lps - pipe.design_flow_lps)
+                    / max(pipe.design_flow_lps, _LEAST_FLOW_LPS)
+                )
+            note = None if link else msg("check.not_run")
+            yield judge(
+                "peak_flow_match", pipe.id, off_pct, "<=", criteria["max_flow_mismatch_pct"], note=note
+            )

@@ -1,0 +1,96 @@
+"""The commands and their options."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import modelgen
+from modelgen.cli import console
+from modelgen.errors import InputError
+from modelgen.messages import DEFAULT_LANGUAGE, Language, msg
+
+BAD_INPUT, UNTRUSTED = 2, 3
+
+app = typer.Typer(
+    help="Design, simulate and check sanitary sewers.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+ProjectFile = Annotated[Path, typer.Argument(help="The project's TOML file.", metavar="PROJECT.toml")]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", help="Folder for the results. Default: under results/ beside the input."),
+]
+Run = Annotated[
+    Literal["auto", "peak", "day", "none"],
+    typer.Option(
+        help="peak: the design flows. day: also 24 hours. auto: day on small models. none: no engine."
+    ),
+]
+Effort = Annotated[Literal["quick", "normal"], typer.Option(help="quick skips the layout search.")]
+Lang = Annotated[
+    Language | None, typer.Option(help="Language of reports and messages. Default: the project's, else es.")
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
+
+
+@app.command()
+def design(
+    project: ProjectFile,
+    system: Annotated[Literal["gravity"], typer.Option(help="The kind of sewer.")] = "gravity",
+    output: Output = None,
+    run: Run = "auto",
+    effort: Effort = "normal",
+    lang: Lang = None,
+    quiet: Quiet = False,
+) -> None:
+    """Design a sewer, simulate it and check it."""
+    with console.progress(quiet) as progress:
+        result = modelgen.design(project, system=system, run=run, effort=effort, lang=lang, progress=progress)
+        progress(msg("progress.write").text(result.language), None)
+        folder = result.write(output or project.parent / "results" / system)
+    console.show_design(result.summary, folder, result.language)
+    _finish(result.status == "compliant", result.summary["trusted"])
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
+    lang: Lang = None,
+    quiet: Quiet = False,
+) -> None:
+    """Write a commented starter project that runs as it is."""
+    print(msg("cli.started", path=modelgen.init(folder, lang=lang)).text(lang or DEFAULT_LANGUAGE))
+
+
+@app.command()
+def standards(
+    name: Annotated[str | None, typer.Argument(help="A standard's name.")] = None,
+    lang: Lang = None,
+    quiet: Quiet = False,
+) -> None:
+    """List the standards, or print one's criteria with their sources."""
+    console.show_standards(
+        modelgen.standards(name, lang=lang).table.to_dict("records"), lang or DEFAULT_LANGUAGE
+    )
+
+
+def _finish(complies: bool, trusted: bool) -> None:
+    raise typer.Exit(UNTRUSTED if not trusted else 0 if complies else 1)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page lacks some of our symbols
+    try:
+        app(prog_name="modelgen")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,87 @@
+"""What the commands print."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from modelgen.messages import Language, Message, msg
+
+_LISTED = 8
+
+
+@contextmanager
+def progress(quiet: bool) -> Iterator[Callable[[str, float | None], None]]:
+    """A live bar on a terminal; in a log, a line for each step and each tenth of a long one."""
+    if quiet:
+        yield lambda text, fraction: None
+    elif sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+        columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("", total=1)
+            yield lambda text, fraction: bar.update(
+                task, description=text, completed=min(fraction or 0, 0.99)
+            )
+    else:
+        shown: set[str] = set()
+
+        def log(text: str, fraction: float | None) -> None:
+            tenths = int((fraction or 0) * 10)
+            line = f"{text}: {tenths * 10} %" if tenths else f"{text}..."
+            if line not in shown:
+                shown.add(line)
+                print(line, file=sys.stderr, flush=True)
+
+        yield log
+
+
+def show_verdict(summary: Mapping[str, Any], language: Language) -> None:
+    status = summary["status"] if summary["trusted"] else "untrusted"
+    if status == "compliant" and summary["checks"]["not_evaluated"]:
+        status = "partly"
+    print(Message(f"cli.{status}").text(language))
+    _show_list(summary["reasons"], language)
+    print(msg("cli.checks", **summary["checks"]).text(language))
+
+
+def show_ending(summary: Mapping[str, Any], folder: Path, language: Language) -> None:
+    if summary["warnings"]:
+        print(msg("cli.warnings").text(language))
+        _show_list(summary["warnings"], language)
+    print(msg("cli.report", path=folder / "report.html").text(language))
+
+
+def show_design(summary: Mapping[str, Any], folder: Path, language: Language) -> None:
+    show_verdict(summary, language)
+    cost = summary["cost"]
+    print(msg("cli.design", **summary["parcels"], **summary).text(language))
+    print(msg("cli.cost", **cost, note=msg("cli.indicative") if cost["indicative"] else "").text(language))
+    show_ending(summary, folder, language)
+
+
+def show_standards(rows: Sequence[Mapping[str, Any]], language: Language) -> None:
+    if "section" not in rows[0]:
+        for row in rows:
+            print(f"{row['name']:<12}{row['title']}")
+        return
+    for section, criteria in groupby(rows, key=lambda row: row["section"]):
+        print(f"\n[criteria.{section}]")
+        for row in criteria:
+            notes = [row["source"], Message(f"standard.{row['basis']}").text(language)]
+            notes.append("" if row["mandatory"] else msg("cli.advisory").text(language))
+            unit = f" ({row['unit']})" if row["unit"] else ""
+            print(
+                f"{row['key']} = {row['value']}  # {row['description']}{unit}. {'; '.join(filter(None, notes))}"
+            )
+
+
+def _show_list(lines: Sequence[str], language: Language) -> None:
+    for line in lines[:_LISTED]:
+        print(f"  - {line}")
+    if len(lines) > _LISTED:
+        print(f"  - {msg('cli.more', count=len(lines) - _LISTED).text(language)}")

@@ -1,0 +1,58 @@
+"""The price book: the built-in assumptions, and a user's file over them."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modelgen.domain.settings import Economy
+
+BUILTIN_PATH = Path(__file__).with_name("prices.toml")
+Rows = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class PriceBook:
+    currency: str
+    indicative: bool
+    groups: Mapping[str, Mapping[str, Any]]
+
+    def price(self, group: str, item: str) -> float:
+        return float(self.groups[group][item])
+
+    def rows(self, group: str, item: str) -> Rows:
+        return tuple((float(key), float(price)) for key, price in self.groups[group][item])
+
+    def pipe_m(self, item: str, nominal_mm: float) -> float:
+        """Between listed sizes the price is interpolated; past the largest it grows with the section."""
+        sizes, prices = zip(*self.rows("pipes", item), strict=True)
+        return float(np.interp(nominal_mm, sizes, prices) * max(1.0, nominal_mm / sizes[-1]) ** 2)
+
+
+def load_prices() -> PriceBook:
+    data = tomllib.loads(BUILTIN_PATH.read_text(encoding="utf-8"))
+    groups = {name: items for name, items in data.items() if isinstance(items, dict)}
+    return PriceBook(data["currency"], True, groups)
+
+
+def annuity_factor(economy: Economy) -> float:
+    """Present worth of 1 paid at the end of every year.
+
+    >>> round(annuity_factor(Economy(discount_rate=0.08, years=30)), 3)
+    11.258
+    """
+    return sum((1 + economy.discount_rate) ** -year for year in range(1, economy.years + 1))
+
+
+def renewal_factor(economy: Economy, life_years: float | None) -> float:
+    """Present worth of buying something now and again each time it wears out, with no salvage.
+
+    >>> round(renewal_factor(Economy(discount_rate=0.08, years=30), 15), 3)
+    1.315
+    """
+    if life_years is None:
+        return 1.0
+    return float(np.sum((1 + economy.discount_rate) ** -np.arange(0, economy.years, life_years)))

@@ -1,0 +1,154 @@
+"""The bill of quantities of a network, and what it costs over its life."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from modelgen.costs.prices import PriceBook, annuity_factor, renewal_factor
+from modelgen.costs.trench import trench_items
+from modelgen.domain.network import Network, Pipe
+from modelgen.domain.outcome import Cost, Quantity
+from modelgen.domain.settings import Economy
+from modelgen.domain.site import Floats, Project
+from modelgen.messages import Message, msg
+
+_YEARLY_GROUPS = ("energy", "upkeep")
+_HOUSE_PUMP_KWH_M3 = 0.4  # assumed, for a house pump that only lifts into the street sewer
+
+
+class _Bill:
+    def __init__(self, prices: PriceBook) -> None:
+        self.prices = prices
+        self.lines: dict[str, Quantity] = {}
+
+    def put(self, line: Quantity) -> None:
+        if line.quantity > 0:
+            earlier = self.lines.get(line.item)
+            self.lines[line.item] = (
+                replace(line, quantity=line.quantity + earlier.quantity) if earlier else line
+            )
+
+    def add(
+        self,
+        group: str,
+        item: str,
+        quantity: float,
+        unit: str = "ea",
+        *,
+        lot: bool = False,
+        wears: bool = False,
+    ) -> None:
+        """``lot`` items fall on the household; what ``wears`` is bought again."""
+        yearly = group in _YEARLY_GROUPS
+        key = f"{group}_{item}" if yearly else item
+        self.put(
+            Quantity(
+                f"{key}_on_lots" if yearly and lot else key,
+                Message(f"item.{key}"),
+                unit,
+                quantity,
+                self.prices.price(group, item),
+                group,
+                "household" if lot or group == "lot_works" else "utility",
+                yearly,
+                self.prices.price("life_years", "machines") if wears or group == "machines" else None,
+            )
+        )
+
+
+def price_network(network: Network, project: Project, prices: PriceBook) -> Cost:
+    bill = _Bill(prices)
+    _add_pipes(bill, network, project)
+    _add_structures(bill, network, project)
+    _add_stations(bill, network)
+    _add_lots(bill, network)
+    groups = list(prices.groups)
+    lines = sorted(bill.lines.values(), key=lambda line: groups.index(line.group))
+    lines = [
+        replace(line, quantity=round(line.quantity, 2), unit_cost=round(line.unit_cost, 4)) for line in lines
+    ]
+    return Cost(
+        currency=prices.currency,
+        indicative=prices.indicative,
+        quantities=lines,
+        capital=sum(line.cost for line in lines if not line.yearly),
+        annual=sum(line.cost for line in lines if line.yearly),
+        present_worth=present_worth(lines, project.economy),
+        household_present_worth=present_worth([q for q in lines if q.payer == "household"], project.economy),
+        excavation_m3=sum(line.quantity for line in lines if line.item.startswith("excavation")),
+        energy_kwh_year=sum(line.quantity for line in lines if line.group == "energy"),
+    )
+
+
+def present_worth(lines: list[Quantity], economy: Economy) -> float:
+    annuity = annuity_factor(economy)
+    return sum(
+        line.cost * (annuity if line.yearly else renewal_factor(economy, line.life_years)) for line in lines
+    )
+
+
+def _depths(pipe: Pipe) -> tuple[Floats, Floats]:
+    """Depths to the invert along a pipe, and the length that each stands for."""
+    ground, inverts = np.array(pipe.ground).T, np.array(pipe.inverts).T
+    steps = max(4, int(pipe.length_m / 10))
+    chainage_m = (np.arange(steps) + 0.5) * pipe.length_m / steps
+    depth_m = np.interp(chainage_m, ground[0], ground[1]) - np.interp(chainage_m, inverts[0], inverts[1])
+    return depth_m, np.full(steps, pipe.length_m / steps)
+
+
+def _add_pipes(bill: _Bill, network: Network, project: Project) -> None:
+    alike: dict[tuple[str, float, bool], list[Pipe]] = defaultdict(list)
+    for pipe in network.pipes.values():
+        alike["sewer" if pipe.kind == "gravity" else "pressure", pipe.nominal_mm, not pipe.easement].append(
+            pipe
+        )
+    for (use, nominal_mm, paved), pipes in sorted(alike.items()):
+        depth_m, length_m = np.hstack([_depths(pipe) for pipe in pipes])
+        for item in trench_items(depth_m, nominal_mm, paved, bill.prices, project.ground):
+            amount = float(item.per_metre @ length_m)
+            bill.put(
+                Quantity(item.item, item.label, item.unit, amount, item.unit_cost, item.group, "utility")
+            )
+        total_m, price = float(length_m.sum()), bill.prices.pipe_m(f"{use}_m", nominal_mm)
+        label = msg("item.pipe", use=Message(f"item.{use}"), size=nominal_mm)
+        bill.put(Quantity(f"pipe_{use}_{nominal_mm:g}", label, "m", total_m, price, "pipes", "utility"))
+        bill.add("upkeep", f"{use}_km", total_m / 1000, "km")
+
+
+def _add_structures(bill: _Bill, network: Network, project: Project) -> None:
+    manholes = {node.id: node for node in network.nodes.values() if node.kind == "manhole"}
+    bill.add("structures", "manhole", len(manholes))
+    bill.add("structures", "manhole_depth_m", sum(n.ground_m - n.invert_m for n in manholes.values()), "m")
+    free_drop_m = project.standard["gravity"].number("drop_structure_m") + 1e-6
+    drops = sum(
+        pipe.invert_down_m - manholes[pipe.end].invert_m > free_drop_m
+        for pipe in network.pipes.values()
+        if pipe.kind == "gravity" and pipe.end in manholes
+    )
+    bill.add("structures", "drop", drops)
+    for kind, count in Counter(fitting.kind for fitting in network.fittings).items():
+        bill.add("structures", kind, count)
+
+
+def _add_stations(bill: _Bill, network: Network) -> None:
+    for station in network.stations.values():
+        pumps = station.duty_pumps + station.standby_pumps
+        depth_m = network.nodes[station.id].ground_m - station.floor_m
+        bill.add("structures", "lift_station", 1)
+        bill.add("structures", "wet_well_m3", station.well_area_m2 * depth_m, "m3")
+        bill.add("machines", "station_pump", pumps)
+        bill.add("machines", "station_pump_kw", pumps * station.power_kw, "kW")
+        bill.add("energy", "kwh", station.energy_kwh_year, "kWh")
+        bill.add("upkeep", "lift_station", 1)
+
+
+def _add_lots(bill: _Bill, network: Network) -> None:
+    served = [connection for connection in network.connections if connection.status != "unserved"]
+    pumped = [connection for connection in served if connection.status == "pumped"]
+    bill.add("lot_works", "connection", len(served))
+    bill.add("lot_works", "lateral_m", sum(connection.lateral_m for connection in served), "m")
+    bill.add("lot_works", "grinder_unit", len(pumped), wears=True)
+    bill.add("upkeep", "grinder_unit", len(pumped), lot=True)
+    yearly_m3 = sum(connection.mean_flow_lps for connection in pumped) * 86.4 * 365
+    bill.add("energy", "kwh", yearly_m3 * _HOUSE_PUMP_KWH_M3, "kWh", lot=True)

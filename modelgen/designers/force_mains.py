@@ -1,0 +1,75 @@
+"""The lift stations of a network, and their force mains."""
+
+from collections.abc import Mapping
+
+from modelgen.designers.context import Context
+from modelgen.designers.pressure_line import add_crest_valves, follow_ground
+from modelgen.designers.station import StationSite, design_station
+from modelgen.domain.exhibits import Point
+from modelgen.domain.network import Network, Pipe
+from modelgen.domain.station import Station
+from modelgen.hydraulics.friction import velocity_ms
+
+_TRIAL_BORE_M = 0.1
+
+
+def main_of(network: Network, outgoing: Mapping[str, Pipe], station: str) -> list[Pipe]:
+    """The pipes from a station to where they discharge."""
+    pipes = [outgoing[station]]
+    while network.nodes[pipes[-1].end].kind == "junction" and outgoing[pipes[-1].end].kind == "force_main":
+        pipes.append(outgoing[pipes[-1].end])
+    return pipes
+
+
+def add_station(
+    network: Network,
+    context: Context,
+    main: list[Pipe],
+    peak_inflow_lps: float,
+    inlet_invert_m: float,
+    *,
+    solids: bool = True,
+    suction_vacuum_m: float = 0.0,
+) -> Station:
+    """Size the station at the start of ``main``. The sewer that it discharges into must have its level."""
+    criteria = context.project.standard["station"]
+    node, end = network.nodes[main[0].start], network.nodes[main[-1].end]
+    discharge_m = end.receiving_invert_m if end.kind == "outlet" else None
+
+    def profile(diameter_m: float) -> list[Point]:
+        points: list[Point] = []
+        for pipe in main:
+            pipe.diameter_mm = diameter_m * 1000
+            follow_ground(pipe, criteria.number("min_cover_m"), discharge_m if pipe is main[-1] else None)
+            offset_m = points[-1][0] if points else 0.0
+            points += [(offset_m + at_m, level_m) for at_m, level_m in pipe.inverts[bool(points) :]]
+        return points
+
+    def designed(diameter_m: float) -> Station:
+        site = StationSite(
+            id=node.id,
+            mean_inflow_lps=main[0].mean_flow_lps,
+            peak_inflow_lps=peak_inflow_lps,
+            min_inflow_lps=main[0].min_flow_lps,
+            ground_m=node.ground_m,
+            inlet_invert_m=inlet_invert_m,
+            main_profile=profile(diameter_m),
+            water_table_depth_m=context.project.ground.water_table_depth_m,
+            solids=solids,
+            suction_vacuum_m=suction_vacuum_m,
+        )
+        return design_station(site, criteria)
+
+    # The profile hangs from the crown, so it is laid again once the bore is known.
+    station = designed(designed(_TRIAL_BORE_M).main_diameter_mm / 1000)
+    profile(station.main_diameter_mm / 1000)
+    for pipe in main:
+        pipe.diameter_mm, pipe.nominal_mm = station.main_diameter_mm, station.main_nominal_mm
+        pipe.material, pipe.rating_m = station.main_material, station.main_rating_m
+        pipe.velocity_ms = velocity_ms(pipe.design_flow_lps, pipe.diameter_mm / 1000)
+        if pipe is not main[0]:
+            network.nodes[pipe.start].invert_m = pipe.invert_up_m
+    add_crest_valves(network, main)
+    node.invert_m = station.floor_m
+    network.stations[node.id] = station
+    return station

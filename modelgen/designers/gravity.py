@@ -1,0 +1,20 @@
+"""Conventional gravity sewer, with lift stations where the depth runs out."""
+
+from modelgen.designers.context import Context
+from modelgen.designers.sewer import SewerDesigner, SewerKind
+from modelgen.domain.network import Network
+from modelgen.layout.tree import Style
+
+STYLE = Style("gravity", "gravity", "manhole", "P", "T")
+
+
+def design_gravity(context: Context) -> Network:
+    prices = context.rates.prices
+    kind = SewerKind(
+        STYLE,
+        node_cost=prices.price("structures", "manhole"),
+        node_cost_per_m=prices.price("structures", "manhole_depth_m"),
+        house_pump_cost=context.rates.house_pump("grinder_unit"),
+        solids=True,
+    )
+    return SewerDesigner(context, kind).design()

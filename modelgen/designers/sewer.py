@@ -1,0 +1,259 @@
+"""A free-surface sewer with its lift stations, from corridors to a sized network."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from modelgen.designers.context import Context
+from modelgen.designers.force_mains import add_station, main_of
+from modelgen.designers.levels import Limits, Sink, Size, Span, lay
+from modelgen.designers.sewer_rules import allowed_sizes, cleansing_slope, slope_range, useful_sizes
+from modelgen.designers.station import pump_flow_lps
+from modelgen.domain.network import Connection, Network, Pipe
+from modelgen.domain.site import Floats, GivenPipe
+from modelgen.hydraulics.open_channel import normal_flow
+from modelgen.layout.drainage import Drainage, Envelope, Routing
+from modelgen.layout.given_routing import route_given
+from modelgen.layout.routing import route
+from modelgen.layout.tree import Names, Style, build_network, split_pipe
+from modelgen.loads.flows import accumulate
+from modelgen.messages import msg
+from modelgen.standards import PipeSize, size_of_bore
+
+_ATTEMPTS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class SewerKind:
+    """What sets one free-surface system apart from another."""
+
+    style: Style
+    node_cost: float
+    node_cost_per_m: float
+    house_pump_cost: float
+    solids: bool
+
+
+class SewerDesigner:
+    def __init__(self, context: Context, kind: SewerKind) -> None:
+        self.context, self.kind = context, kind
+        self.criteria = context.project.standard[kind.style.system]
+        self.station_criteria = context.project.standard["station"]
+        self.given = {reach.given.id: reach.given for reach in context.corridors.reaches if reach.given}
+
+    def design(self) -> Network:
+        """Routing assumes the smallest pipe. Where larger ones then run too deep, it is done again with less room."""
+        envelope, limit_m = self.envelope(), self.criteria.number("max_depth_m")
+        tried = []
+        for _ in range(_ATTEMPTS):
+            drainage = Drainage(self.context.corridors, envelope, self.context.rates)
+            routing, obstacles = route_given(drainage) if self.given else (route(drainage), [])
+            network = self.size(routing)
+            network.obstacles += obstacles
+            excess_m = max(
+                (_depth_m(pipe) - limit_m for pipe in network.pipes.values() if pipe.kind == "gravity"),
+                default=0,
+            )
+            tried.append((excess_m, network))
+            envelope = replace(envelope, max_depth_m=envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
+            if (
+                excess_m <= 1e-6
+                or obstacles
+                or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3
+            ):
+                break
+        return min(tried, key=lambda attempt: attempt[0])[1]
+
+    def envelope(self) -> Envelope:
+        criteria, kind = self.criteria, self.kind
+        size = allowed_sizes(criteria)[0]
+        return Envelope(
+            cover_m=criteria.number("min_cover_m"),
+            max_depth_m=criteria.number("max_depth_m"),
+            slope=cleansing_slope(criteria, size, 0.0),
+            diameter_m=size.inner_mm / 1000,
+            nominal_mm=size.nominal_mm,
+            node_cost=kind.node_cost,
+            node_cost_per_m=kind.node_cost_per_m,
+            house_pump_cost=kind.house_pump_cost,
+            drain_depth_m=criteria.number("drain_depth_m"),
+            lateral_slope=criteria.number("lateral_slope"),
+            max_head_m=self.station_criteria.number("max_head_m"),
+            main_nominal_mm=110,
+            least_pump_lps=pump_flow_lps(0.0, self.station_criteria, kind.solids),
+        )
+
+    def size(self, routing: Routing) -> Network:
+        names = Names(self.context.corridors)
+        network = build_network(self.context.corridors, routing, self.kind.style, names)
+        for house in network.connections:
+            if house.drain_m is None and house.ground_m is not None:
+                house.drain_m = round(house.ground_m - self.criteria.number("drain_depth_m"), 3)
+        inflows_lps = self._accumulate(network)
+        if not self.given and self._split_steep_pipes(network, names):
+            self._accumulate(network)
+        self._lay(network)
+        self._connect_houses(network)
+        incoming, outgoing = network.incoming(), network.outgoing()
+        for id_, inflow_lps in inflows_lps.items():
+            # A force main that arrives here is at its least cover, like this station's own.
+            shallow_m = network.nodes[id_].ground_m - self.station_criteria.number("min_cover_m") - 0.3
+            inlet_m = min(
+                [shallow_m, *(pipe.invert_down_m for pipe in incoming[id_] if pipe.kind == "gravity")]
+            )
+            add_station(
+                network,
+                self.context,
+                main_of(network, outgoing, id_),
+                inflow_lps,
+                inlet_m,
+                solids=self.kind.solids,
+            )
+        for node in network.nodes.values():
+            if node.kind == "outlet":
+                arrivals_m = [pipe.invert_down_m for pipe in incoming[node.id]] or [node.ground_m]
+                node.invert_m = (
+                    min(arrivals_m) if node.receiving_invert_m is None else node.receiving_invert_m
+                )
+        return network
+
+    def _accumulate(self, network: Network) -> dict[str, float]:
+        given_lps = {
+            id_: pipe.design_flow_lps for id_, pipe in self.given.items() if pipe.design_flow_lps is not None
+        }
+        pumped_lps = partial(pump_flow_lps, criteria=self.station_criteria, solids=self.kind.solids)
+        return accumulate(
+            network, self.context.flows, self.criteria.number("safety_factor"), given_lps, pumped_lps
+        )
+
+    def _split_steep_pipes(self, network: Network, names: Names) -> bool:
+        """Where the street falls faster than the velocity limit allows, more manholes take up the drops."""
+        criteria, served, split = self.criteria, network.served(), False
+        for pipe in [pipe for pipe in network.pipes.values() if pipe.kind == "gravity"]:
+            fall_m = pipe.ground[0][1] - pipe.ground[-1][1]
+            if fall_m <= 0.01 * pipe.length_m:
+                continue
+            size, _, steepest = list(
+                useful_sizes(criteria, pipe.min_flow_lps, pipe.design_flow_lps, 0.0, 1.0)
+            )[-1]
+            room_m = criteria.number("max_depth_m") - criteria.number("min_cover_m") - size.inner_mm / 1000
+            step_m = 0.6 * max(min(criteria.number("max_drop_m"), room_m), 0.1)
+            count = min(math.ceil(max(fall_m - steepest * pipe.length_m, 0) / step_m), int(pipe.length_m / 3))
+            if count > 1:
+                cuts_m = [round(pipe.length_m * step / count, 2) for step in range(1, count)]
+                split_pipe(network, pipe, served[pipe.id], cuts_m, self.kind.style, names)
+                split = True
+        return split
+
+    def _lay(self, network: Network) -> None:
+        criteria, served = self.criteria, network.served()
+        pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "gravity"]
+        receiving = {pipe.end for pipe in network.pipes.values() if pipe.kind == "force_main"}
+        fixed_m = {manhole.id: manhole.invert_m for manhole in self.context.corridors.given.values()}
+        widest_mm = dict.fromkeys(network.nodes, 0.0)
+        spans, choices = [], []
+        for pipe in pipes:
+            given = self.given.get(pipe.id)
+            sizes = self._sizes(
+                pipe,
+                given,
+                0.0 if network.nodes[pipe.start].kind == "lift_station" else widest_mm[pipe.start],
+            )
+            widest_mm[pipe.end] = max(widest_mm[pipe.end], sizes[-1][0].inner_mm)
+            chainage_m, ground_m = np.array(pipe.ground).T
+            up_m = given.invert_up_m if given else None
+            main_crown_m = ground_m[0] - self.station_criteria.number("min_cover_m")
+            spans.append(
+                Span(
+                    pipe.start,
+                    pipe.end,
+                    chainage_m,
+                    ground_m,
+                    [self._priced(pipe, *option) for option in sizes],
+                    self._taps(pipe, served[pipe.id]),
+                    fixed_m.get(pipe.start) if up_m is None else up_m,
+                    given.invert_down_m if given else None,
+                    main_crown_m if pipe.start in receiving else math.inf,
+                )
+            )
+            choices.append(sizes)
+        starts = {pipe.start for pipe in pipes}
+        sinks = {
+            node.id: Sink(node.receiving_invert_m)
+            if node.kind == "outlet"
+            else Sink(fixed_m.get(node.id), self.context.rates.well_m(), free_drop=True)
+            for node in network.nodes.values()
+            if node.id not in starts
+        }
+        limits = Limits(
+            criteria.number("min_cover_m"),
+            criteria.number("max_depth_m"),
+            criteria.number("max_drop_m"),
+            criteria.number("drop_structure_m"),
+            self.context.rates.prices.price("structures", "drop"),
+        )
+        n = criteria.number("manning_n")
+        for pipe, sizes, laid in zip(pipes, choices, lay(spans, sinks, limits)[0], strict=True):
+            size = sizes[laid.size][0]
+            pipe.diameter_mm, pipe.nominal_mm, pipe.material = size.inner_mm, size.nominal_mm, size.material
+            pipe.invert_up_m, pipe.invert_down_m, pipe.manning_n = laid.invert_up_m, laid.invert_down_m, n
+            pipe.depth_ratio, pipe.velocity_ms = normal_flow(
+                pipe.design_flow_lps, size.inner_mm / 1000, pipe.slope, n
+            )
+            water_m = pipe.depth_ratio * size.inner_mm / 1000
+            pipe.grade_m = (pipe.invert_up_m + water_m, pipe.invert_down_m + water_m)
+            given_m = fixed_m.get(pipe.start)
+            network.nodes[pipe.start].invert_m = pipe.invert_up_m if given_m is None else given_m
+
+    def _sizes(
+        self, pipe: Pipe, given: GivenPipe | None, upstream_mm: float
+    ) -> list[tuple[PipeSize, float, float]]:
+        criteria = self.criteria
+        if given and given.diameter_mm is not None:
+            size = size_of_bore(given.diameter_mm, criteria.text("material"))
+            cleansing, capacity, fastest = slope_range(
+                criteria, size, pipe.min_flow_lps, pipe.design_flow_lps
+            )
+            return [(size, max(cleansing, capacity), fastest)]
+        steepest = (pipe.ground[0][1] - pipe.ground[-1][1] + criteria.number("max_depth_m")) / pipe.length_m
+        return list(useful_sizes(criteria, pipe.min_flow_lps, pipe.design_flow_lps, upstream_mm, steepest))
+
+    def _priced(self, pipe: Pipe, size: PipeSize, least: float, greatest: float) -> Size:
+        kind = self.kind
+        metre_cost = partial(self.context.rates.laid_m, "sewer_m", size.nominal_mm, paved=not pipe.easement)
+        return Size(
+            size.inner_mm / 1000,
+            least,
+            greatest,
+            metre_cost,
+            lambda depth_m: kind.node_cost + kind.node_cost_per_m * depth_m,
+        )
+
+    def _highest_crown_m(self, house: Connection) -> float:
+        assert house.drain_m is not None
+        return house.drain_m - self.criteria.number("lateral_slope") * house.lateral_m
+
+    def _taps(self, pipe: Pipe, houses: list[Connection]) -> Floats:
+        rows = [
+            (house.chainage_m / pipe.length_m, self._highest_crown_m(house), self.kind.house_pump_cost)
+            for house in houses
+        ]
+        return np.array(rows).reshape(-1, 3)
+
+    def _connect_houses(self, network: Network) -> None:
+        for house in network.connections:
+            if house.pipe is None:
+                continue
+            pipe = network.pipes[house.pipe]
+            if pipe.kind == "force_main":
+                house.status, house.reason = "pumped", msg("design.on_force_main")
+                continue
+            crown_m = pipe.invert_up_m - pipe.slope * house.chainage_m + pipe.diameter_mm / 1000
+            if (short_m := crown_m - self._highest_crown_m(house)) > 1e-4:
+                house.status, house.reason = "pumped", msg("design.below_sewer", short=short_m)
+
+
+def _depth_m(pipe: Pipe) -> float:
+    return max(level_m - pipe.invert_up_m + pipe.slope * at_m for at_m, level_m in pipe.ground)

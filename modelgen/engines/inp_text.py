@@ -1,0 +1,43 @@
+"""The sectioned text that both engines read."""
+
+from collections.abc import Iterable, Sequence
+
+Cell = str | float
+_TITLE_BYTES = 200  # the engines cut longer lines, perhaps in the middle of a letter
+
+
+def number(value: float, decimals: int = 6) -> str:
+    text = f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text
+
+
+def section(name: str, header: str, rows: Iterable[Sequence[Cell]]) -> str:
+    """Nothing, if there are no rows."""
+    lines = [
+        " ".join((cell if isinstance(cell, str) else number(cell)).ljust(12) for cell in row).rstrip()
+        for row in rows
+    ]
+    heading = [";;" + " ".join(word.ljust(12) for word in header.split()).rstrip()] if header else []
+    return "\n".join([f"[{name}]", *heading, *lines, "", ""]) if lines else ""
+
+
+def title_line(text: str) -> str:
+    """A user's words as one line that no engine takes for a section, a comment or a quoted token."""
+    plain = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    plain = plain.translate(str.maketrans('[];"', "(),'"))
+    return plain.encode()[:_TITLE_BYTES].decode(errors="ignore") or "modelgen"
+
+
+class UniqueNames:
+    """IDs for the extra elements that a model needs, clear of the network's own."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = {name.casefold() for name in taken}
+
+    def derived(self, base: str, suffix: str) -> str:
+        stem = base.encode()[: 26 - len(suffix)].decode(errors="ignore")
+        name, count = f"{stem}_{suffix}", 1
+        while name.casefold() in self._taken:
+            name = f"{stem}_{suffix}{(count := count + 1)}"
+        self._taken.add(name.casefold())
+        return name

@@ -1,0 +1,84 @@
+"""Run an engine in a child process and a scratch folder: it may abort, and it writes where it stands."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from modelgen.engines.child import MODEL, PROGRESS, RESULT
+from modelgen.messages import Message, msg
+
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    data: dict[str, Any]
+    trouble: Message | None
+    seconds: float
+    folder: Path
+
+
+@contextmanager
+def engine_run(
+    worker: str,
+    model: str,
+    job: Mapping[str, Any],
+    progress: Progress | None = None,
+    time_limit_s: float | None = None,
+) -> Iterator[Reply]:
+    """Run the module ``worker`` on a model. Its files last as long as the ``with`` block."""
+    with tempfile.TemporaryDirectory(prefix="modelgen-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        (folder / MODEL).write_text(model, encoding="utf-8")
+        started = time.monotonic()
+        trouble = _wait(worker, job, folder, progress, time_limit_s)
+        data = {} if trouble else json.loads((folder / RESULT).read_text(encoding="utf-8"))
+        yield Reply(data, trouble, time.monotonic() - started, folder)
+
+
+def _wait(
+    worker: str, job: Mapping[str, Any], folder: Path, progress: Progress | None, time_limit_s: float | None
+) -> Message | None:
+    # The child is a fresh interpreter that imports only the worker, so a user's script never runs twice.
+    paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path if path)
+    environment = os.environ | {"PYTHONPATH": paths, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    started, log = time.monotonic(), folder / "child.log"
+    with log.open("wb") as output:
+        child = subprocess.Popen(
+            [sys.executable, "-P", "-m", worker],
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=output,
+        )
+    assert child.stdin is not None
+    try:
+        with suppress(OSError):  # a child that died at once is reported below
+            child.stdin.write(json.dumps(job).encode() + b"\n")
+            child.stdin.flush()
+        while child.poll() is None:
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(0.1)
+            if time_limit_s is not None and time.monotonic() - started > time_limit_s:
+                return msg("engine.timed_out", seconds=time_limit_s)
+            if progress:
+                with suppress(OSError, ValueError):
+                    progress(float((folder / PROGRESS).read_text(encoding="ascii")))
+    finally:
+        child.kill()
+        child.wait()
+        with suppress(OSError):
+            child.stdin.close()
+    if child.returncode or not (folder / RESULT).exists():
+        last_lines = log.read_text(encoding="utf-8", errors="replace").strip().splitlines()[-2:]
+        return msg("engine.crashed", code=child.returncode, detail=" ".join(last_lines))
+    return None

@@ -1,0 +1,86 @@
+"""Run one of our SWMM models and read it back."""
+
+import math
+from pathlib import Path
+from typing import Any, Literal
+
+from modelgen.domain.exhibits import Chart, Series
+from modelgen.domain.network import Network
+from modelgen.domain.outcome import LinkResult, NodeResult, Run
+from modelgen.engines.child import OUTPUT, REPORT
+from modelgen.engines.process import Progress, engine_run
+from modelgen.messages import msg
+
+_CHARTED = 4
+
+
+def run_swmm(
+    file: str, model: str, kind: Literal["peak", "day"], network: Network, progress: Progress | None = None
+) -> Run:
+    with engine_run("modelgen.engines.swmm.worker", model, {}, progress) as reply:
+        run = Run(file, kind, "SWMM", reply.seconds, trouble=reply.trouble)
+        if "error" in reply.data:
+            run.trouble = msg("engine.error", detail=_errors(reply.folder) or reply.data["error"])
+        elif not reply.trouble:
+            _read(run, reply.data, network)
+            if kind == "day":
+                run.exhibits = _daily_charts(reply.folder / OUTPUT, network)
+    return run
+
+
+def _errors(folder: Path) -> str:
+    report = folder / REPORT
+    lines = report.read_text(encoding="utf-8", errors="replace").splitlines() if report.exists() else []
+    return " ".join([line.strip() for line in lines if "ERROR" in line][:3])
+
+
+def _read(run: Run, data: dict[str, Any], network: Network) -> None:
+    run.engine, run.hours = f"SWMM {data['version']}", data["hours"]
+    run.continuity_error_pct = data["continuity_error_pct"]
+    values = [value for group in ("links", "nodes") for row in data[group].values() for value in row.values()]
+    if not all(map(math.isfinite, [*values, run.continuity_error_pct])):
+        run.trouble = msg("engine.not_finite")
+        return
+    for id_, link in data["links"].items():
+        pipe = network.pipes.get(id_)
+        run.links[id_] = LinkResult(
+            link["flow"],
+            link["max_flow"],
+            link["max_velocity"],
+            link["max_depth"] / pipe.diameter_mm * 1000 if pipe and pipe.kind == "gravity" else 1.0,
+            link.get("volume", 0.0),
+            link.get("starts", 0),
+            link.get("run_s", 0.0) / 3600,
+        )
+    for id_, node in data["nodes"].items():
+        run.nodes[id_] = NodeResult(
+            node["head"], node["invert"] + node["max_depth"], node["invert"], node["flooded"]
+        )
+
+
+def _daily_charts(path: Path, network: Network) -> list[Any]:
+    from swmm_api import SwmmOutput
+
+    with SwmmOutput(path) as output:
+        known = set(output.labels["node"])
+
+        def chart(kind: str, variable: str) -> list[Series]:
+            ids = [node.id for node in network.nodes.values() if node.kind == kind and node.id in known]
+            parts = {
+                id_: output.get_part("node", id_, variable, slim=True, show_progress=False)
+                for id_ in ids[:_CHARTED]
+            }
+            return [
+                Series(
+                    id_, [(step + 1) * 24 / len(part) for step in range(len(part))], part.round(3).tolist()
+                )
+                for id_, part in parts.items()
+            ]
+
+        outflows, levels = chart("outlet", "total_inflow"), chart("lift_station", "depth")
+    hours = msg("engine.hours")
+    charts = [
+        Chart(msg("engine.outflow"), hours, msg("engine.flow_lps"), outflows),
+        Chart(msg("engine.well_levels"), hours, msg("engine.level_m"), levels),
+    ]
+    return [chart for chart in charts if chart.series]

@@ -1,0 +1,105 @@
+"""Where pipes may run: straight reaches between the places that would need a manhole."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from modelgen.domain.exhibits import Notice, Point
+from modelgen.domain.network import Connection
+from modelgen.domain.site import GivenManhole, GivenNetwork, GivenPipe
+
+
+@dataclass(frozen=True)
+class Reach:
+    a: int
+    b: int
+    length_m: float
+    ground: list[Point]  # (chainage from a, level)
+    houses: list[Connection]  # with chainages from a; their pipe is not chosen yet
+    easement: bool = False
+    given: GivenPipe | None = None  # then it can only flow from a to b
+
+    def other(self, node: int) -> int:
+        return self.b if node == self.a else self.a
+
+    @cached_property
+    def relief_m(self) -> tuple[float, float, float]:
+        """Deepest sag, highest hump and mean height of the ground, from the line between the ends."""
+        chainage_m, level_m = np.array(self.ground).T
+        offset_m = level_m - np.interp(chainage_m, chainage_m[[0, -1]], level_m[[0, -1]])
+        mean_m = np.trapezoid(offset_m, chainage_m) / self.length_m
+        return float(-offset_m.min()), float(offset_m.max()), float(mean_m)
+
+    def ground_from(self, node: int) -> list[Point]:
+        if node == self.a:
+            return self.ground
+        return [(round(self.length_m - at_m, 2), level_m) for at_m, level_m in reversed(self.ground)]
+
+    def houses_from(self, node: int) -> list[Connection]:
+        """Copies of its houses, with chainages from one of its ends."""
+        return [
+            replace(
+                house, chainage_m=house.chainage_m if node == self.a else self.length_m - house.chainage_m
+            )
+            for house in self.houses
+        ]
+
+
+@dataclass
+class Corridors:
+    """An undirected graph in which every node can reach an outlet."""
+
+    places: list[Point]
+    ground_m: list[float]
+    reaches: list[Reach]
+    outlets: dict[int, float | None]  # node → level of the receiving sewer
+    parcel_ids: list[str]  # in the user's order
+    unserved: list[Connection] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    given: dict[int, GivenManhole] = field(default_factory=dict)
+
+    @cached_property
+    def touching(self) -> list[list[tuple[int, int]]]:
+        """For each node, its (reach, node at the other end) pairs."""
+        pairs: list[list[tuple[int, int]]] = [[] for _ in self.places]
+        for index, reach in enumerate(self.reaches):
+            pairs[reach.a].append((index, reach.b))
+            pairs[reach.b].append((index, reach.a))
+        return pairs
+
+
+def from_given(network: GivenNetwork, person_lps: float) -> Corridors:
+    """A drawn layout, with each pipe's parcels spread evenly along it."""
+    index = {manhole.id: number for number, manhole in enumerate(network.manholes)}
+    reaches = []
+    for pipe in network.pipes:
+        start, end = network.manholes[index[pipe.start]], network.manholes[index[pipe.end]]
+        count = pipe.parcels or int(pipe.people > 0)
+        houses = []
+        for number in range(count):
+            share, people = (number + 0.5) / count, pipe.people / count
+            tap = (start.x + share * (end.x - start.x), start.y + share * (end.y - start.y))
+            houses.append(
+                Connection(
+                    f"{pipe.id}.{number + 1}",
+                    people,
+                    people * person_lps,
+                    "gravity",
+                    place=tap,
+                    tap=tap,
+                    chainage_m=share * pipe.length_m,
+                    ground_m=start.ground_m + share * (end.ground_m - start.ground_m),
+                )
+            )
+        ground = [(0.0, start.ground_m), (pipe.length_m, end.ground_m)]
+        reaches.append(Reach(index[pipe.start], index[pipe.end], pipe.length_m, ground, houses, given=pipe))
+    starts = {pipe.start for pipe in network.pipes}
+    return Corridors(
+        places=[(manhole.x, manhole.y) for manhole in network.manholes],
+        ground_m=[manhole.ground_m for manhole in network.manholes],
+        reaches=reaches,
+        outlets={index[m.id]: m.invert_m for m in network.manholes if m.id not in starts},
+        parcel_ids=[house.parcel for reach in reaches for house in reach.houses],
+        given=dict(enumerate(network.manholes)),
+    )

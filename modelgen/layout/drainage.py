@@ -1,0 +1,134 @@
+"""How far gravity reaches. Levels here are crowns of the smallest pipe at its least slope."""
+
+import heapq
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from modelgen.costs.rates import DEPTH_STEP_M, Rates
+from modelgen.layout.corridors import Corridors
+
+
+@dataclass(frozen=True, slots=True)
+class Envelope:
+    """The room that a kind of sewer has in the ground, and what its parts cost."""
+
+    cover_m: float
+    max_depth_m: float
+    slope: float
+    diameter_m: float
+    nominal_mm: float
+    node_cost: float
+    node_cost_per_m: float
+    house_pump_cost: float
+    drain_depth_m: float
+    lateral_slope: float
+    max_head_m: float
+    main_nominal_mm: float
+    least_pump_lps: float
+
+
+@dataclass(slots=True)
+class Routing:
+    """Where each node drains."""
+
+    outflow: list[int]  # the reach that leaves each node, or -1 at outlets and stations
+    heads: dict[int, int] = field(default_factory=dict)  # any other reach with houses → its upper end
+    mains: dict[int, list[int]] = field(default_factory=dict)  # station → the reaches of its force main
+
+
+class Drainage:
+    def __init__(self, corridors: Corridors, envelope: Envelope, rates: Rates) -> None:
+        self.corridors, self.envelope, self.rates = corridors, envelope, rates
+        self.top_m = [ground_m - envelope.cover_m for ground_m in corridors.ground_m]
+        self.floor_m = [
+            ground_m - envelope.max_depth_m + envelope.diameter_m for ground_m in corridors.ground_m
+        ]
+        self.fall_m = [envelope.slope * reach.length_m + 0.001 for reach in corridors.reaches]
+        self.outlet_levels_m = {
+            node: self.floor_m[node] if invert_m is None else invert_m + envelope.diameter_m + 0.001
+            for node, invert_m in corridors.outlets.items()
+        }
+        self._laid = [
+            rates.laid_table("sewer_m", envelope.nominal_mm, paved).tolist() for paved in (True, False)
+        ]
+        self.main_cost_m = float(rates.laid_m("pressure_m", envelope.main_nominal_mm, 1.0))
+        self._taps = [
+            [
+                (
+                    house.chainage_m / reach.length_m,
+                    (house.ground_m or 0.0)
+                    - envelope.drain_depth_m
+                    - envelope.lateral_slope * house.lateral_m,
+                )
+                for house in reach.houses
+            ]
+            for reach in corridors.reaches
+        ]
+
+    def least_level_m(self, reach: int, start: int, end_level_m: float) -> float:
+        """The lowest start from which a pipe still arrives at ``end_level_m``; infinite if it would surface."""
+        record = self.corridors.reaches[reach]
+        end = record.other(start)
+        sag_m, hump_m, _ = record.relief_m
+        down_m = max(end_level_m, self.floor_m[end] + hump_m)
+        up_m = max(down_m + self.fall_m[reach], self.floor_m[start] + hump_m)
+        if up_m <= self.top_m[start] - sag_m and down_m <= self.top_m[end] - sag_m:
+            return up_m
+        if up_m > self.top_m[start] or down_m > self.top_m[end]:
+            return math.inf
+        covered = all(
+            up_m + (down_m - up_m) * at_m / record.length_m <= ground_m - self.envelope.cover_m
+            for at_m, ground_m in record.ground_from(start)
+        )
+        return up_m if covered else math.inf
+
+    def catchment(
+        self, sinks: Mapping[int, float], known: Mapping[int, float] | None = None
+    ) -> dict[int, float]:
+        """For each node that can drain to a sink, the lowest level from which it can, lowest first.
+
+        Nodes that are as well off in ``known`` are left out.
+        """
+        levels_m: dict[int, float] = {}
+        queue = sorted((level_m, node) for node, level_m in sinks.items())
+        while queue:
+            level_m, node = heapq.heappop(queue)
+            if node in levels_m:
+                continue
+            levels_m[node] = level_m
+            for reach, other in self.corridors.touching[node]:
+                if other not in levels_m and other not in sinks and other not in self.corridors.outlets:
+                    up_m = self.least_level_m(reach, other, level_m)
+                    if up_m < (known.get(other, math.inf) if known else math.inf):
+                        heapq.heappush(queue, (up_m, other))
+        return levels_m
+
+    def shallowest(self, reach: int, start: int, level_m: float) -> tuple[float, float]:
+        """Both ends of the shallowest pipe that leaves no higher than ``level_m``."""
+        record = self.corridors.reaches[reach]
+        sag_m = record.relief_m[0]
+        up_m = min(level_m, self.top_m[start] - sag_m)
+        return up_m, min(up_m - self.fall_m[reach], self.top_m[record.other(start)] - sag_m)
+
+    def cost(self, reach: int, start: int, up_m: float, down_m: float) -> float:
+        """The pipe, the manhole at its start, and the houses that it leaves too low."""
+        record, envelope = self.corridors.reaches[reach], self.envelope
+        ground_m = self.corridors.ground_m
+        depth_m = (ground_m[record.a] + ground_m[record.b] - up_m - down_m) / 2 + record.relief_m[2]
+        laid = self._laid[record.easement]
+        steps = min(max((depth_m + envelope.diameter_m) / DEPTH_STEP_M, 0), len(laid) - 2)
+        step = int(steps)
+        price_m = laid[step] + (laid[step + 1] - laid[step]) * (steps - step)
+        cost = (
+            record.length_m * price_m
+            + envelope.node_cost
+            + envelope.node_cost_per_m * (ground_m[start] - up_m)
+        )
+        at_a, at_b = (up_m, down_m) if start == record.a else (down_m, up_m)
+        for share, highest_m in self._taps[reach]:
+            short_m = at_a + (at_b - at_a) * share - highest_m
+            if short_m > 0:
+                # Sizing will dig down to a low house when that is cheaper than its pump.
+                cost += envelope.house_pump_cost * min(short_m / 3, 1.0)
+        return cost

@@ -1,0 +1,108 @@
+"""Links off the streets: to outlets, to detached street pieces and to far parcels."""
+
+import math
+
+import networkx as nx
+import numpy as np
+import shapely
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.settings import Layout
+from modelgen.domain.site import Floats, Terrain
+from modelgen.layout.street_graph import STEP_M, add_link
+
+_SPUR_SETBACK_M = 8.0  # a spur stops this short of the parcel
+_SPUR_RISE_M = 2.0  # a spur may climb this much; a house that lies lower is better pumped
+
+
+def link_outlet(graph: nx.Graph, outlet: Point, options: Layout, taken: set[Point]) -> float:
+    """Make the outlet a node of the graph, unless it is too far. Returns its distance from the streets."""
+    points = [point for point in graph if point not in taken or point == outlet]
+    distance_m = np.hypot(*(np.array(points) - outlet).T)
+    nearest, gap_m = points[int(distance_m.argmin())], float(distance_m.min())
+    if gap_m <= STEP_M / 2 + 1:
+        nx.relabel_nodes(graph, {nearest: outlet}, copy=False)
+    elif gap_m <= options.max_easement_m:
+        add_link(graph, nearest, outlet)
+    return gap_m
+
+
+def link_pieces(graph: nx.Graph, outlets: list[Point], terrain: Terrain, options: Layout) -> list[Point]:
+    """Join the pieces that have no outlet by the shortest easements. Removes and returns what stays apart."""
+    pieces = [sorted(piece) for piece in nx.connected_components(graph)]
+    piece_of = {point: number for number, piece in enumerate(pieces) for point in piece}
+    drained = {piece_of[outlet] for outlet in outlets}
+    if len(drained) == len(pieces):
+        return []
+    joined = nx.utils.UnionFind()
+    joined.union(*drained)
+    points = list(piece_of)
+    # The shortest links between point sets are edges of their triangulation.
+    edges = shapely.get_parts(shapely.delaunay_triangles(shapely.multipoints(points), only_edges=True))
+    ends = shapely.get_coordinates(edges).reshape(-1, 4)
+    for x0, y0, x1, y1 in ends[np.argsort(shapely.length(edges), kind="stable")].tolist():
+        start, end = (x0, y0), (x1, y1)
+        if piece_of[start] == piece_of[end] or math.dist(start, end) > options.max_easement_m:
+            continue
+        if joined[piece_of[start]] != joined[piece_of[end]]:
+            joined.union(piece_of[start], piece_of[end])
+            add_link(graph, start, end)
+
+    # The shortest link may leave from the top of a piece: offer one from its low point too.
+    xy = np.array(points)
+    ground_m, numbers = terrain.elevation_m(xy[:, 0], xy[:, 1]), np.array(list(piece_of.values()))
+    in_drained = np.isin(numbers, list(drained))
+    for number in sorted(set(range(len(pieces))) - drained):
+        own = np.flatnonzero(numbers == number)
+        low = own[ground_m[own].argmin()]
+        target = _nearest(xy, xy[low], in_drained & (ground_m < ground_m[low]))
+        reach_m = min(options.max_spur_m, options.max_easement_m)
+        if target is not None and math.dist(points[low], points[target]) <= reach_m:
+            add_link(graph, points[low], points[target])
+
+    reached = set().union(*(nx.node_connected_component(graph, outlet) for outlet in outlets))
+    apart = [point for point in graph if point not in reached]
+    graph.remove_nodes_from(apart)
+    return apart
+
+
+def _nearest(xy: Floats, place: Floats, allowed: np.ndarray) -> int | None:
+    candidates = np.flatnonzero(allowed)
+    return int(candidates[np.hypot(*(xy[candidates] - place).T).argmin()]) if len(candidates) else None
+
+
+def link_parcels(graph: nx.Graph, shapes: np.ndarray, terrain: Terrain, options: Layout) -> Floats:
+    """Run spurs to far parcels, nearest first so that they share them.
+
+    Returns each parcel's distance from the streets.
+    """
+    points = list(graph)
+    segments = shapely.STRtree(shapely.linestrings(np.array(graph.edges)))
+    street_m: Floats = segments.query_nearest(shapes, return_distance=True, all_matches=False)[1]
+    far = np.flatnonzero((street_m > options.max_lateral_m) & (street_m <= options.max_spur_m))
+    waiting_m = street_m[far]
+    xy = np.array(points)
+    ground_m = terrain.elevation_m(xy[:, 0], xy[:, 1])
+    centres = shapely.get_coordinates(shapely.point_on_surface(shapes[far]))
+    house_m = terrain.elevation_m(centres[:, 0], centres[:, 1])
+    while len(far) and np.isfinite(waiting_m.min()):
+        index = int(waiting_m.argmin())
+        waiting_m[index] = np.inf
+        start = _nearest(xy, centres[index], ground_m <= house_m[index] + _SPUR_RISE_M)
+        if start is None:
+            continue
+        line = shapely.shortest_line(shapely.Point(points[start]), shapes[far[index]])
+        if not 2 * _SPUR_SETBACK_M < line.length <= options.max_spur_m + STEP_M:
+            continue
+        tip = line.interpolate(line.length - min(_SPUR_SETBACK_M, options.max_lateral_m / 2))
+        added = add_link(graph, points[start], (round(tip.x, 2), round(tip.y, 2)))[1:]
+        new_xy = np.array(added)
+        points += added
+        xy = np.vstack([xy, new_xy])
+        ground_m = np.concatenate([ground_m, terrain.elevation_m(new_xy[:, 0], new_xy[:, 1])])
+        still = np.flatnonzero(np.isfinite(waiting_m))
+        spur_m = shapely.distance(shapes[far[still]], shapely.LineString([line.coords[0], added[-1]]))
+        waiting_m[still] = np.where(
+            spur_m <= options.max_lateral_m, np.inf, np.minimum(waiting_m[still], spur_m)
+        )
+    return street_m

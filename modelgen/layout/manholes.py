@@ -1,0 +1,106 @@
+"""Cut street runs into straight reaches: at junctions, real bends, breaks of grade and the spacing limit."""
+
+import math
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import shapely
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.site import Floats, Terrain
+from modelgen.layout.street_graph import chains
+
+MIN_REACH_M = 4.0  # two manholes cannot stand closer
+_GRADE_BREAK_M = 0.6  # a straight pipe under ground that strays more digs more than a manhole costs
+_MIN_GRADE_RUN_M = 12.0
+_SAMPLE_M = 1.0
+
+Segment = tuple[Point, Point, bool]  # both ends, and whether it is an easement
+
+
+def straight_reaches(
+    graph: nx.Graph, outlets: set[Point], terrain: Terrain, spacing_m: float, offset_m: float
+) -> list[Segment]:
+    runs = chains(graph, outlets)
+    lines = shapely.simplify([shapely.LineString(run) for run, _ in runs], offset_m, preserve_topology=False)
+    segments = [
+        (start, end, easement)
+        for line, (_, easement) in zip(lines, runs, strict=True)
+        for start, end in pairwise(line.coords)
+    ]
+    segments = _merge_close_ends(segments, outlets)
+    reaches: list[Segment] = []
+    for (start, end, easement), (at_m, level_m) in zip(segments, _samples(segments, terrain), strict=True):
+        cuts_m = [0.0]
+        for from_m, to_m in pairwise([0.0, *_grade_breaks(at_m, level_m), at_m[-1]]):
+            # Rounding the places to a centimetre must not push a reach past the limit.
+            count = math.ceil((to_m - from_m) / (spacing_m - 0.02))
+            if to_m - from_m == at_m[-1] <= spacing_m:
+                count = 1
+            cuts_m += [from_m + (to_m - from_m) * (step + 1) / count for step in range(count)]
+        places = [start, *(between(start, end, cut_m / at_m[-1]) for cut_m in cuts_m[1:-1]), end]
+        reaches += [(a, b, easement) for a, b in pairwise(places)]
+    return reaches
+
+
+def between(start: Point, end: Point, share: float) -> Point:
+    x, y = (round(float(a + share * (b - a)), 2) for a, b in zip(start, end, strict=True))
+    return x, y
+
+
+def ground_profiles(segments: list[Segment], terrain: Terrain) -> list[list[Point]]:
+    """(chainage, level) along each segment, within a centimetre of the terrain at every metre."""
+    samples = _samples(segments, terrain)
+    line_of = np.repeat(np.arange(len(samples)), [len(at_m) for at_m, _ in samples])
+    at_m, level_m = np.hstack(samples)
+    lines = shapely.linestrings(at_m.round(2), level_m.round(3), indices=line_of)
+    kept, line_of = shapely.get_coordinates(shapely.simplify(lines, 0.01, False), return_index=True)
+    profiles: list[list[Point]] = [[] for _ in segments]
+    for line, (chainage_m, ground_m) in zip(line_of.tolist(), kept.tolist(), strict=True):
+        profiles[line].append((chainage_m, ground_m))
+    return profiles
+
+
+def _samples(segments: list[Segment], terrain: Terrain) -> list[tuple[Floats, Floats]]:
+    ends = np.array([(start, end) for start, end, _ in segments])
+    length_m = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+    counts = np.ceil(length_m / _SAMPLE_M).astype(int) + 1
+    firsts = np.cumsum(counts) - counts
+    line_of = np.repeat(np.arange(len(segments)), counts)
+    share = (np.arange(counts.sum()) - firsts[line_of]) / (counts[line_of] - 1)
+    xy = ends[line_of, 0] * (1 - share[:, None]) + ends[line_of, 1] * share[:, None]
+    level_m = terrain.elevation_m(xy[:, 0], xy[:, 1])
+    return list(
+        zip(np.split(share * length_m[line_of], firsts[1:]), np.split(level_m, firsts[1:]), strict=True)
+    )
+
+
+def _grade_breaks(at_m: Floats, level_m: Floats) -> list[float]:
+    stray_m = np.abs(level_m - np.interp(at_m, at_m[[0, -1]], level_m[[0, -1]]))
+    stray_m[(at_m < at_m[0] + _MIN_GRADE_RUN_M) | (at_m > at_m[-1] - _MIN_GRADE_RUN_M)] = 0
+    worst = int(stray_m.argmax())
+    if stray_m[worst] <= _GRADE_BREAK_M:
+        return []
+    before = _grade_breaks(at_m[: worst + 1], level_m[: worst + 1])
+    return [*before, float(at_m[worst]), *_grade_breaks(at_m[worst:], level_m[worst:])]
+
+
+def _merge_close_ends(segments: list[Segment], outlets: set[Point]) -> list[Segment]:
+    """One manhole serves for two that would nearly touch. Outlets and the busier junction stay put."""
+    graph = nx.Graph()
+    for start, end, easement in sorted(segments, key=lambda segment: not segment[2]):
+        if start != end:
+            graph.add_edge(start, end, easement=easement)
+    short = sorted((math.dist(a, b), a, b) for a, b in graph.edges if math.dist(a, b) < MIN_REACH_M)
+    for _, a, b in short:
+        if not graph.has_edge(a, b) or {a, b} <= outlets or graph.number_of_nodes() <= 2:
+            continue
+        gone, kept = sorted((a, b), key=lambda point: (point in outlets, graph.degree[point]))
+        for other, edge in list(graph.adj[gone].items()):
+            if other != kept and not graph.has_edge(kept, other):
+                graph.add_edge(kept, other, **edge)
+                if math.dist(kept, other) < MIN_REACH_M:
+                    short.append((0.0, kept, other))
+        graph.remove_node(gone)
+    return list(graph.edges(data="easement"))

@@ -1,0 +1,106 @@
+"""Street lines as one graph of short segments, split at crossings, with small gaps closed."""
+
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from modelgen.domain.exhibits import Notice, Point
+from modelgen.domain.site import Street, Terrain
+from modelgen.messages import msg
+
+STEP_M = 6.0  # links attach at vertices, so these must be close together
+_GRID_M = 0.01
+_OVERSHOOT_M = 0.1
+
+
+def street_graph(streets: list[Street], terrain: Terrain, gap_m: float) -> tuple[nx.Graph, list[Notice]]:
+    """Nodes are (x, y) pairs. Streets off the terrain are left out."""
+    level, spans = _split_bridges(streets)
+    closers = _gap_closers(level, gap_m)
+    noded = shapely.get_parts(shapely.union_all([*level, *closers], grid_size=_GRID_M))
+    lines = shapely.segmentize([*noded, *spans], STEP_M)
+    xy, line_of = shapely.get_coordinates(lines, return_index=True)
+    xy = xy.round(2)
+    known = terrain.covers(xy[:, 0], xy[:, 1])
+    joined = line_of[:-1] == line_of[1:]
+    kept = joined & known[:-1] & known[1:]
+    points = [(x, y) for x, y in xy.tolist()]
+    graph = nx.Graph((points[i], points[i + 1]) for i in np.flatnonzero(kept) if points[i] != points[i + 1])
+
+    notices = []
+    if closers:
+        places = [line.coords[0] for line in closers]
+        notices.append(Notice(msg("layout.gaps_closed", count=len(closers), gap=gap_m), places))
+    lost = np.flatnonzero(joined & ~kept)
+    if len(lost):
+        lost_m = float(np.hypot(*(xy[lost + 1] - xy[lost]).T).sum())
+        places = [points[i] for i in lost[np.unique(line_of[lost], return_index=True)[1]]]
+        notices.append(Notice(msg("layout.streets_off_terrain", length=lost_m), places))
+    return graph, notices
+
+
+def _split_bridges(streets: list[Street]) -> tuple[list[shapely.LineString], list[shapely.LineString]]:
+    """Lines that join what they cross, and the middles of bridges, which do not."""
+    level, spans = [], []
+    for street in streets:
+        line = street.line
+        if street.bridge and line.length > 3:
+            span = shapely.set_precision(substring(line, 1, line.length - 1), _GRID_M)
+            level += [shapely.LineString([line.coords[end], span.coords[end]]) for end in (0, -1)]
+            spans.append(span)
+        elif line.length > 0:
+            level.append(line)
+    return level, spans
+
+
+def _gap_closers(lines: list[shapely.LineString], gap_m: float) -> list[shapely.LineString]:
+    """Short lines from street ends across to the streets that they nearly meet."""
+    if not lines:
+        return []
+    tree = shapely.STRtree(lines)
+    ends = np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
+    end_of, near = tree.query(ends, "dwithin", distance=max(gap_m, _GRID_M))
+    apart = near != end_of % len(lines)
+    end_of, near = end_of[apart], near[apart]
+    apart = ~shapely.intersects(tree.geometries[end_of % len(lines)], tree.geometries[near])
+    closers: dict[frozenset[Point], shapely.LineString] = {}
+    for link in shapely.shortest_line(ends[end_of[apart]], tree.geometries[near[apart]]):
+        start, end = np.array(link.coords)
+        if link.length > _GRID_M / 2:
+            # It runs a little past, so that rounding cannot leave the gap open.
+            past = end + (end - start) * _OVERSHOOT_M / link.length
+            closers.setdefault(frozenset(link.coords), shapely.LineString([start, past]))
+    return list(closers.values())
+
+
+def add_link(graph: nx.Graph, start: Point, end: Point) -> list[Point]:
+    """Join two places off the streets. Returns the vertices of the link."""
+    inner = shapely.segmentize(shapely.LineString([start, end]), STEP_M).coords[1:-1]
+    points = [start, *((round(x, 2), round(y, 2)) for x, y in inner), end]
+    graph.add_edges_from((pair for pair in pairwise(points) if not graph.has_edge(*pair)), easement=True)
+    return points
+
+
+def chains(graph: nx.Graph, keep: set[Point]) -> list[tuple[list[Point], bool]]:
+    """The runs between junctions, dead ends and ``keep``, each with whether it is an easement."""
+
+    def is_stop(point: Point) -> bool:
+        edges = graph.adj[point].values()
+        return point in keep or len(edges) != 2 or len({"easement" in edge for edge in edges}) > 1
+
+    stops = {point: None for point in graph if is_stop(point)}
+    runs = []
+    walked: set[tuple[Point, Point]] = set()
+    for stop in stops:
+        for first, edge in graph.adj[stop].items():
+            if (stop, first) in walked:
+                continue
+            run = [stop, first]
+            while run[-1] not in stops:
+                run.append(next(point for point in graph.adj[run[-1]] if point != run[-2]))
+            walked.add((run[-1], run[-2]))
+            runs.append((run, "easement" in edge))
+    return runs

@@ -1,0 +1,262 @@
+"""From a routing to a network whose pipes are placed and named, but not yet sized."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.network import Connection, Network, Node, NodeKind, Pipe, PipeKind
+from modelgen.layout.corridors import Corridors
+from modelgen.layout.drainage import Routing
+from modelgen.layout.manholes import MIN_REACH_M, between
+
+_HEAD_GAP_M = 4.0  # between a junction and the head of the street that starts beside it
+_LEAST_HEAD_PIPE_M = 8.0
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    """What one kind of sewer calls its parts."""
+
+    system: str
+    pipe_kind: PipeKind
+    node_kind: NodeKind
+    node_prefix: str
+    pipe_prefix: str
+    station_kind: NodeKind = "lift_station"
+    station_prefix: str = "EB"
+
+
+class Names:
+    """Numbered IDs that clash with none of the user's, whatever their case."""
+
+    def __init__(self, corridors: Corridors) -> None:
+        self._counts: dict[str, int] = defaultdict(int)
+        self._taken = {manhole.id.casefold() for manhole in corridors.given.values()}
+        self._taken |= {reach.given.id.casefold() for reach in corridors.reaches if reach.given}
+
+    def next(self, prefix: str) -> str:
+        while True:
+            self._counts[prefix] += 1
+            name = f"{prefix}{self._counts[prefix]}"
+            if name.casefold() not in self._taken:
+                return name
+
+
+def main_end(corridors: Corridors, station: int, main: list[int]) -> int:
+    for reach in main:
+        station = corridors.reaches[reach].other(station)
+    return station
+
+
+def build_network(corridors: Corridors, routing: Routing, style: Style, names: Names) -> Network:
+    """Only what carries flow is built, numbered from the far end of the longest line down."""
+    builder = _Builder(corridors, routing, style, names)
+    for node in builder.order():
+        builder.add(node)
+    return builder.finish()
+
+
+class _Builder:
+    def __init__(self, corridors: Corridors, routing: Routing, style: Style, names: Names) -> None:
+        self.corridors, self.routing, self.style, self.names = corridors, routing, style, names
+        self.network = Network()
+        self.ids: dict[int, str] = {}
+        self.arriving: dict[int, list[Pipe]] = defaultdict(list)
+        self.outflow = list(routing.outflow)
+        self.pumped: set[int] = set()  # drawn pipes that carry a station's discharge
+        self.below = {n: corridors.reaches[r].other(n) for n, r in enumerate(routing.outflow) if r >= 0}
+        for station, main in routing.mains.items():
+            if corridors.given:
+                self.pumped.update(main)
+                self.outflow[station], self.below[station] = main[0], corridors.reaches[main[0]].b
+            elif main:
+                self.below[station] = main_end(corridors, station, main)
+        self.heads_into: dict[int, list[int]] = defaultdict(list)
+        for reach, start in routing.heads.items():
+            self.heads_into[corridors.reaches[reach].other(start)].append(reach)
+
+    def order(self) -> list[int]:
+        above: dict[int, list[int]] = defaultdict(list)
+        for node, below in self.below.items():
+            above[below].append(node)
+        upward = list(self.corridors.outlets)
+        for node in upward:
+            upward += above[node]
+        height: dict[int, int] = {}
+        for node in reversed(upward):
+            height[node] = 1 + max((height[other] for other in above[node]), default=0)
+        order, stack = [], list(self.corridors.outlets)
+        while stack:
+            order.append(node := stack.pop())
+            stack += sorted(above[node], key=lambda other: -height[other])
+        return order[::-1]
+
+    def add(self, node: int) -> None:
+        corridors = self.corridors
+        for reach in self.heads_into[node]:
+            self._add_head(reach, self.routing.heads[reach], _HEAD_GAP_M)
+        reach = self.outflow[node]
+        if not self.arriving[node] and not corridors.given:
+            if reach >= 0 and corridors.reaches[reach].houses:
+                self._add_head(reach, node, 0.0)
+            return
+        start = self._add_node(node)
+        for pipe in self.arriving[node]:
+            pipe.end = start.id
+        if reach >= 0:
+            self._add_pipe(reach, node, start.id)
+        elif node in self.routing.mains:
+            self._add_main(node, start)
+
+    def finish(self) -> Network:
+        self.network.connections += [replace(connection) for connection in self.corridors.unserved]
+        position = {parcel: index for index, parcel in enumerate(self.corridors.parcel_ids)}
+        self.network.connections.sort(key=lambda connection: position[connection.parcel])
+        return self.network
+
+    def _add_node(self, node: int, outlet: bool = False) -> Node:
+        corridors, style = self.corridors, self.style
+        given = corridors.given.get(node)
+        kind, prefix = style.node_kind, style.node_prefix
+        if node in self.routing.mains and not outlet:
+            kind, prefix = style.station_kind, style.station_prefix
+        elif node in corridors.outlets:
+            kind, prefix = "outlet", "D"
+        elif self.outflow[node] in self.pumped:
+            kind = "junction"
+        elif given and given.kind == "cleanout" and style.pipe_kind == "gravity":
+            kind = "cleanout"
+        record = Node(
+            given.id if given else self.names.next(prefix),
+            kind,
+            *corridors.places[node],
+            corridors.ground_m[node],
+        )
+        record.inflow_lps = given.inflow_lps if given else 0.0
+        record.receiving_invert_m = corridors.outlets[node] if kind == "outlet" else None
+        self.network.nodes[record.id] = record
+        return record
+
+    def _add_pipe(self, index: int, node: int, start_id: str) -> tuple[Pipe, list[Connection]]:
+        reach, pumped = self.corridors.reaches[index], index in self.pumped
+        end = reach.other(node)
+        pipe = Pipe(
+            reach.given.id if reach.given else self.names.next(self.style.pipe_prefix),
+            start_id,
+            "",
+            "force_main" if pumped else self.style.pipe_kind,
+            "station" if pumped else self.style.system,
+            reach.length_m,
+            [self.corridors.places[node], self.corridors.places[end]],
+            reach.ground_from(node),
+            easement=reach.easement,
+        )
+        self.network.pipes[pipe.id] = pipe
+        self.arriving[end].append(pipe)
+        houses = reach.houses_from(node)
+        for house in houses:
+            house.pipe = pipe.id
+        self.network.connections += houses
+        return pipe, houses
+
+    def _add_head(self, reach: int, node: int, gap_m: float) -> None:
+        """A sewer starts at its first house, and clear of the junction beside it."""
+        id_ = self.names.next(self.style.node_prefix)
+        pipe, houses = self._add_pipe(reach, node, id_)
+        first_m = min(house.chainage_m for house in houses)
+        cut_m = max(min(first_m, pipe.length_m - _LEAST_HEAD_PIPE_M), min(gap_m, pipe.length_m / 3))
+        cut_pipe(pipe, houses, round(cut_m, 2), pipe.length_m)
+        self.network.nodes[id_] = Node(id_, self.style.node_kind, *pipe.vertices[0], pipe.ground[0][1])
+
+    def _add_main(self, node: int, station: Node) -> None:
+        corridors, main = self.corridors, self.routing.mains[node]
+        pipe = Pipe(
+            self.names.next("LI"),
+            station.id,
+            "",
+            "force_main",
+            "station",
+            0.0,
+            [corridors.places[node]],
+            [(0.0, station.ground_m)],
+        )
+        self.network.pipes[pipe.id] = pipe
+        if not main:
+            # The station stands beside an outlet that is too high to enter.
+            pipe.end, pipe.length_m = self._add_node(node, outlet=True).id, MIN_REACH_M
+            pipe.vertices += [(station.x + MIN_REACH_M / 2, station.y), corridors.places[node]]
+            pipe.ground.append((MIN_REACH_M, station.ground_m))
+            return
+        for index in main:
+            reach = corridors.reaches[index]
+            pipe.ground += [
+                (round(pipe.length_m + at_m, 2), level_m) for at_m, level_m in reach.ground_from(node)[1:]
+            ]
+            pipe.length_m, node = pipe.ground[-1][0], reach.other(node)
+            pipe.vertices.append(corridors.places[node])
+            pipe.easement |= reach.easement
+        self.arriving[node].append(pipe)
+
+
+def place_on(pipe: Pipe, chainage_m: float) -> Point:
+    """The point of the plan at a chainage."""
+    if len(pipe.vertices) == 2:
+        return between(pipe.vertices[0], pipe.vertices[1], chainage_m / pipe.length_m)
+    xy = np.array(pipe.vertices)
+    along = np.concatenate([[0], np.hypot(*np.diff(xy, axis=0).T).cumsum()])
+    x, y = (round(float(np.interp(chainage_m / pipe.length_m * along[-1], along, axis)), 2) for axis in xy.T)
+    return x, y
+
+
+def ground_at(pipe: Pipe, chainage_m: float) -> float:
+    for (from_m, from_level_m), (to_m, to_level_m) in pairwise(pipe.ground):
+        if chainage_m <= to_m:
+            return round(
+                from_level_m + (to_level_m - from_level_m) * (chainage_m - from_m) / (to_m - from_m), 3
+            )
+    return pipe.ground[-1][1]
+
+
+def cut_pipe(pipe: Pipe, houses: list[Connection], from_m: float, to_m: float) -> None:
+    """Keep only the stretch of a straight pipe between two chainages."""
+    length_m = round(to_m - from_m, 2)
+    inner = [
+        (round(at_m - from_m, 2), level_m)
+        for at_m, level_m in pipe.ground
+        if from_m + 0.01 < at_m < to_m - 0.01
+    ]
+    pipe.vertices = [place_on(pipe, from_m), place_on(pipe, to_m)]
+    pipe.ground = [(0.0, ground_at(pipe, from_m)), *inner, (length_m, ground_at(pipe, to_m))]
+    pipe.length_m = length_m
+    for house in houses:
+        if not from_m <= house.chainage_m <= to_m:
+            house.tap = pipe.vertices[house.chainage_m > to_m]
+        house.chainage_m = round(min(max(house.chainage_m - from_m, 0.0), length_m), 2)
+
+
+def split_pipe(
+    network: Network, pipe: Pipe, houses: list[Connection], cuts_m: list[float], style: Style, names: Names
+) -> list[Pipe]:
+    """Replace a straight pipe by shorter ones, with new nodes at the cuts. The last keeps its ID."""
+    pieces: list[Pipe] = []
+    remaining = list(houses)
+    for from_m, to_m in pairwise([0.0, *cuts_m, pipe.length_m]):
+        last = to_m == pipe.length_m
+        piece = replace(pipe, id=pipe.id if last else names.next(style.pipe_prefix), bends=[])
+        own = [house for house in remaining if last or house.chainage_m <= to_m]
+        remaining = [house for house in remaining if not last and house.chainage_m > to_m]
+        cut_pipe(piece, own, from_m, to_m)
+        for house in own:
+            house.pipe = piece.id
+        if pieces:
+            node = Node(
+                names.next(style.node_prefix), style.node_kind, *piece.vertices[0], piece.ground[0][1]
+            )
+            network.nodes[node.id] = node
+            pieces[-1].end = piece.start = node.id
+        network.pipes[piece.id] = piece
+        pieces.append(piece)
+    return pieces

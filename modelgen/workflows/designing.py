@@ -1,0 +1,91 @@
+"""The ``design`` command."""
+
+from pathlib import Path
+
+from modelgen.checks.network import check_network
+from modelgen.checks.verdict import distrust_if_unbalanced, unevaluated_notices, verdict
+from modelgen.costs.prices import load_prices
+from modelgen.costs.quantities import price_network
+from modelgen.costs.rates import Rates
+from modelgen.designers.context import Context, Effort
+from modelgen.designers.systems import SYSTEMS, design_network
+from modelgen.domain.outcome import Outcome, Run
+from modelgen.engines.models import Model, models_of
+from modelgen.inputs import read_project
+from modelgen.layout.survey import survey
+from modelgen.loads.flows import FlowRules
+from modelgen.messages import Language, Message, msg
+from modelgen.workflows.options import Progress, RunMode, Teller, require_choice, require_options, speaking
+from modelgen.workflows.results import Design
+
+
+def design(
+    project: str | Path,
+    *,
+    system: str = "gravity",
+    run: RunMode = "auto",
+    effort: Effort = "normal",
+    lang: Language | None = None,
+    progress: Progress | None = None,
+) -> Design:
+    """Design one kind of sewer for a project file, simulate it and check it. Nothing is written.
+
+    ``progress`` is called with the name of each step and, where known, the fraction done.
+    Bad input raises :class:`modelgen.InputError`.
+    """
+    require_options(run, effort, lang)
+    require_choice("system", system, SYSTEMS, lang)
+    context, teller = prepare(Path(project), effort, lang, progress)
+    return Design(design_outcome(context, system, run, teller))
+
+
+def prepare(
+    path: Path, effort: Effort, lang: Language | None, progress: Progress | None
+) -> tuple[Context, Teller]:
+    project = read_project(path, lang)
+    teller = Teller(progress, project.language)
+    teller.step(msg("progress.survey"))
+    with speaking(project.language):
+        prices = load_prices()
+        corridors = survey(project, project.standard["gravity"].number("max_manhole_spacing_m"))
+    return Context(project, corridors, FlowRules(project), Rates(project, prices), effort), teller
+
+
+def design_outcome(context: Context, system: str, run: RunMode, teller: Teller) -> Outcome:
+    project = context.project
+    teller.step(msg("progress.design", system=Message(f"term.{system}")))
+    network = design_network(context, system)
+    models = models_of(network, project, system)
+    runs = [] if network.obstacles else _run(models, run, teller)
+    for result in runs:
+        distrust_if_unbalanced(result, project.standard["model"])
+    teller.step(msg("progress.check"))
+    checks = check_network(network, runs, project.standard)
+    status, reasons = verdict(checks, runs, network.obstacles)
+    return Outcome(
+        project=project,
+        system=system,
+        network=network,
+        models={model.file: model.text for model in models},
+        runs=runs,
+        checks=checks,
+        cost=price_network(network, project, context.rates.prices),
+        status=status,
+        reasons=reasons,
+        notices=[
+            *project.notices,
+            *context.corridors.notices,
+            *network.notices,
+            *unevaluated_notices(checks),
+        ],
+    )
+
+
+def _run(models: list[Model], mode: RunMode, teller: Teller) -> list[Run]:
+    wanted = {
+        "none": [],
+        "peak": [model for model in models if model.kind == "peak"],
+        "auto": [model for model in models if model.quick],
+        "day": models,
+    }[mode]
+    return [model.run(teller.step(msg("progress.run", file=model.file))) for model in wanted]

@@ -1,0 +1,56 @@
+"""The ``standards`` command."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from modelgen.messages import DEFAULT_LANGUAGE, Language, Message
+from modelgen.standards import builtin_names, builtin_standard
+from modelgen.standards.criteria import Value
+from modelgen.workflows.options import require_choice
+from modelgen.workflows.output import write_folder
+
+
+class Standards:
+    """The built-in standards, or the criteria of one."""
+
+    def __init__(self, table: pd.DataFrame, language: Language) -> None:
+        self.table = table
+        self._language = language
+
+    def write(self, dir: str | Path) -> Path:
+        """Write the table as ``standards.csv``, and return the folder."""
+        return write_folder(
+            Path(dir),
+            lambda folder: self.table.to_csv(folder / "standards.csv", index=False),
+            (),
+            self._language,
+        )
+
+
+def standards(name: str | None = None, *, lang: Language | None = None) -> Standards:
+    """List the standards or, given a name, its criteria with their sources."""
+    language = lang or DEFAULT_LANGUAGE
+    if name is None:
+        rows = [(known, builtin_standard(known).title) for known in builtin_names()]
+        return Standards(pd.DataFrame(rows, columns=["name", "title"]), language)
+    require_choice("NAME", name, builtin_names(), language)
+    criteria = [
+        (section, c.key, _as_toml(c.value), c.unit, c.label.text(language), c.source, c.basis, c.mandatory)
+        for section, entries in builtin_standard(name).sections.items()
+        for c in entries
+    ]
+    columns = ["section", "key", "value", "unit", "description", "source", "basis", "mandatory"]
+    return Standards(pd.DataFrame(criteria, columns=columns), language)
+
+
+def _as_toml(value: Value | tuple[float, ...]) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return (
+        str(value).lower()
+        if isinstance(value, bool)
+        else f'"{value}"'
+        if isinstance(value, str)
+        else f"{value:g}"
+    )

@@ -1,0 +1,48 @@
+"""What the commands share: their options, their language and their progress."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from modelgen.errors import InputError
+from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, Message, msg
+
+RunMode = Literal["auto", "peak", "day", "none"]
+Progress = Callable[[str, float | None], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Teller:
+    progress: Progress | None
+    language: Language
+
+    def step(self, message: Message) -> Callable[[float], None] | None:
+        """Announce a step. Returns what to call as it advances."""
+        progress, text = self.progress, message.text(self.language)
+        if progress is None:
+            return None
+        progress(text, None)
+        return lambda fraction: progress(text, fraction)
+
+
+@contextmanager
+def speaking(language: Language | None) -> Iterator[None]:
+    """Input errors raised inside read in this language."""
+    try:
+        yield
+    except InputError as error:
+        error.language = language if language in LANGUAGES else DEFAULT_LANGUAGE
+        raise
+
+
+def require_choice(option: str, given: str, choices: Iterable[str], language: Language | None) -> None:
+    if given not in choices:
+        with speaking(language):
+            raise InputError("", option, msg("standard.bad_choice", given=given, choices=", ".join(choices)))
+
+
+def require_options(run: str, effort: str, language: Language | None) -> None:
+    require_choice("lang", language or DEFAULT_LANGUAGE, LANGUAGES, None)
+    require_choice("run", run, get_args(RunMode), language)
+    require_choice("effort", effort, ("quick", "normal"), language)
