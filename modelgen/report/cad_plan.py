@@ -25,7 +25,8 @@ _LAYERS = {
     "streets": (9, 9), "parcels": (253, 9), "laterals": (9, 5), "unserved": (1, 25),
     "gravity": (150, 40), "force_main": (30, 50), "pressure": (200, 40), "vacuum": (124, 40),
     "arrows": (7, 18), "nodes": (7, 25), "fittings": (6, 18),
-    "node_labels": (7, 13), "pipe_labels": (150, 13), "crowded": (8, 13), "legend": (7, 18),
+    "node_labels": (7, 13), "pipe_labels": (150, 13), "main_labels": (30, 13),
+    "crowded": (8, 13), "legend": (7, 18),
     "grid": (9, 5), "frame": (7, 13), "ground": (34, 25), "pipe": (7, 25), "structure": (7, 18),
     "water": (140, 18), "tank": (200, 18),
 }
@@ -116,19 +117,21 @@ def _labels(dxf: Dxf, network: Network, reaches: list[Reach], language: Language
         stretches = (stretch for pipe in reach.pipes for stretch in pairwise(pipe.vertices))
         start, end = max(stretches, key=lambda stretch: math.dist(*stretch))
         middle = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
+        pipe, slope = reach.pipes[0], reach.slope
+        # A force main often shares a street with a sewer, so its marks have their own colour.
+        arrows, layer = ("main_labels",) * 2 if pipe.kind == "force_main" else ("arrows", "pipe_labels")
         if math.dist(start, end) > 5:
             dxf.symbol(
-                "arrows", "arrow", middle, math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
+                arrows, "arrow", middle, math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
             )
-        pipe, slope = reach.pipes[0], reach.slope
         grade = "" if slope is None else f"{slope * 1000:.1f}-" if slope >= 0 else f"({slope * 1000:.1f})-"
         text = f"{reach.length_m:.1f}-{grade}{pipe.nominal_mm or pipe.diameter_mm:.0f}"
         if label := lettering.beside(text, start, end):
-            dxf.text("pipe_labels", label)
+            dxf.text(layer, label)
             if name := lettering.beside(reach.name, start, end):
-                dxf.text("pipe_labels", name)
+                dxf.text(layer, name)
         else:
-            callouts.append(("pipe_labels", [reach.name, text], middle))
+            callouts.append((layer, [reach.name, text], middle))
     callouts += [("fittings", [word("kind", f.kind, language)], f.place) for f in network.fittings]
     crowded = 0
     for layer, texts, place in callouts:

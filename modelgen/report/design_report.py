@@ -14,6 +14,7 @@ from modelgen.report.page import fixed, write_page
 from modelgen.report.plan import design_plan
 from modelgen.report.profile_drawing import page_profile
 from modelgen.report.profiles import Profile
+from modelgen.report.readings import ordered_stations
 from modelgen.report.sheet import Sheet
 from modelgen.standards import Criterion
 
@@ -22,6 +23,7 @@ _PIPE_COLUMNS = (
     *("nominal_mm", "diameter_mm", "slope", "ground_up_m", "ground_down_m", "invert_up_m", "invert_down_m"),
     *("max_depth_m", "velocity_ms", "depth_ratio", "simulated_flow_lps", "status"),
 )
+_SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
 _STATION_COLUMNS = (
     *("id", "peak_inflow_lps", "duty_pumps", "standby_pumps", "pump_flow_lps", "total_head_m", "power_kw"),
     *("useful_volume_m3", "floor_m", "main_nominal_mm", "main_material"),
@@ -52,7 +54,8 @@ def write_report(
         profiles=[(title, drawing.svg(title)) for title, drawing in drawn],
         profile_styles={style for _, drawing in drawn for style in drawing.lines},
         pipes=sheets["pipes"].select(_PIPE_COLUMNS),
-        stations=sheets["stations"].select(_STATION_COLUMNS) if "stations" in sheets else None,
+        stations=ordered_stations(outcome.network),
+        station_table=sheets["stations"].select(_STATION_COLUMNS) if "stations" in sheets else None,
         capital=_by_group([q for q in outcome.cost.quantities if not q.yearly]),
         yearly=_by_group([q for q in outcome.cost.quantities if q.yearly]),
     )
@@ -88,7 +91,9 @@ def _criteria(outcome: Outcome) -> dict[str, list[Criterion]]:
 
 def _inputs(outcome: Outcome) -> Iterator[Step]:
     project, connections = outcome.project, outcome.network.connections
-    files = dict.fromkeys(file.name for file in (project.path, *project.input_files))
+    files = dict.fromkeys(
+        file.name for file in (project.path, *project.input_files) if file.suffix.lower() not in _SIDECARS
+    )
     yield Step(msg("report.input_files"), ", ".join(files))
     yield Step(msg("report.input_standard"), project.standard.title)
     yield Step(msg("report.input_crs"), _crs_name(project.crs) if project.crs else msg("report.no_crs"))

@@ -45,7 +45,7 @@ def _environment(language: Language) -> Environment:
         html_table=partial(_html_table, language=language),
         shown=partial(_shown, language=language),
         table_sheet=partial(table_sheet, language=language),
-        unit=unit_text,
+        unit=partial(unit_text, language=language),
         value_and_limit=value_and_limit,
     )
     return environment

@@ -13,4 +13,15 @@ NODE_COLOURS = {
 }
 CONNECTION_COLOURS = {"gravity": "#a5b8c4", "pumped": "#b07cc6", "unserved": "#c62828"}
 STATUS_COLOURS = {"fail": "#c62828", "not_evaluated": "#757575", "warn": "#e69f00", "pass": "#2e8b57"}
+SIZE_COLOURS = (
+    "#1f6fb2",
+    "#e8710a",
+    "#2e9e6b",
+    "#6a1b9a",
+    "#e6b400",
+    "#c2185b",
+    "#5ab4e5",
+    "#212121",
+    "#8a5a2b",
+)
 RAMP = ("#5ab4e5", "#1f6fb2", "#2e9e6b", "#e6b400", "#e8710a", "#c2185b", "#6a1b9a", "#212121")

@@ -1,6 +1,7 @@
 """The plan of the report: SVG paths, and the data that its script colours and picks from."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,14 @@ from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language, Message
 from modelgen.report.background import background
 from modelgen.report.drawing import ticks
-from modelgen.report.palette import CONNECTION_COLOURS, NODE_COLOURS, PIPE_COLOURS, RAMP, STATUS_COLOURS
+from modelgen.report.palette import (
+    CONNECTION_COLOURS,
+    NODE_COLOURS,
+    PIPE_COLOURS,
+    RAMP,
+    SIZE_COLOURS,
+    STATUS_COLOURS,
+)
 from modelgen.report.profiles import Profile
 from modelgen.report.readings import LOT_KINDS, service_pipes
 from modelgen.report.sheet import Sheet, figure, formatter, heading, word
@@ -123,7 +131,9 @@ def _modes(pipes: Sheet, language: Language) -> list[dict[str, Any]]:
         return []
     nominal = zip(pipes.column("nominal_mm"), pipes.column("diameter_mm"), strict=True)
     sizes = [round(nominal_mm or inner_mm or 0) for nominal_mm, inner_mm in nominal]
-    by_size = {size: RAMP[(at + 1) % len(RAMP)] for at, size in enumerate(sorted(set(sizes)))}
+    # The usual size is plain blue, so that the others stand out.
+    order = [size for size, _ in Counter(sizes).most_common()]
+    by_size = {size: SIZE_COLOURS[order.index(size) % len(SIZE_COLOURS)] for size in sorted(order)}
     modes = {
         "nominal_mm": _classes("nominal_mm", sizes, by_size, language),
         "max_depth_m": _ranges(pipes.column("max_depth_m")),

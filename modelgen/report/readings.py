@@ -7,6 +7,7 @@ from itertools import pairwise
 from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check, CheckStatus, Outcome, Run
+from modelgen.domain.station import Station
 
 WORST_FIRST: tuple[CheckStatus, ...] = ("fail", "not_evaluated", "warn", "pass")
 LOT_KINDS = frozenset({"pump_unit", "valve_pit"})  # one for each house or few: too many to label
@@ -53,6 +54,11 @@ def greatest_depth_m(pipe: Pipe) -> float:
     depths = [level - level_at(inverts, chainage) for chainage, level in pipe.ground]
     depths += [level_at(pipe.ground, chainage) - level for chainage, level in pipe.bends]
     return max(depths, default=0.0)
+
+
+def ordered_stations(network: Network) -> list[Station]:
+    """By ID, with 2 before 10."""
+    return sorted(network.stations.values(), key=lambda station: (len(station.id), station.id))
 
 
 def service_pipes(network: Network) -> set[str]:

@@ -30,6 +30,8 @@ _DECIMALS = {
     "pumps": (0, 0),
     "mm": (2, 1),
     "m": (4, 2),
+    "mean_flow_lps": (5, 3),
+    "min_flow_lps": (5, 3),
     "lps": (5, 2),
     "ms": (4, 2),
     "m2": (4, 2),
@@ -76,7 +78,7 @@ class Sheet:
         """The same table for a reader, with codes such as ``force_main`` spelt out."""
         columns = [self.column(name) for name in self.columns]
         for at, name in enumerate(self.columns):
-            if name in _CODED:
+            if name in _CODED or name == "unit":
                 words = {code: word(name, code, language) for code in set(columns[at]) if code is not None}
                 columns[at] = [words.get(code) for code in columns[at]]
         return Sheet(self.name, self.title, self.columns, list(zip(*columns, strict=True)))
@@ -132,6 +134,8 @@ def heading(column: str, language: Language) -> str:
 
 def word(column: str, code: object, language: Language) -> str:
     """A code of ``column`` in the reader's words; any other value stays as it is."""
+    if column == "unit":
+        return unit_text(str(code), language)
     for start in _CODED.get(column, ()):
         area, name = f"{start}{code}".split(".", 1)
         if name in catalogue(area):
@@ -139,12 +143,14 @@ def word(column: str, code: object, language: Language) -> str:
     return str(code)
 
 
-def unit_text(unit: str) -> str:
+def unit_text(unit: str, language: Language) -> str:
     """A unit as it is printed.
 
-    >>> unit_text("m3/h")
-    'm³/h'
+    >>> unit_text("m3/h", "es"), unit_text("ea", "es")
+    ('m³/h', 'pza')
     """
+    if f"unit_{unit}" in catalogue("report"):
+        return Message(f"report.unit_{unit}").text(language)
     return unit.replace("m3", "m³").replace("m2", "m²")
 
 
@@ -155,7 +161,7 @@ def figure(value: float) -> str:
     ['2502.6', '101.24', '0.9', '0.004123', '200']
     """
     size = abs(value)
-    places = 1 if size >= 1000 else 2 if size >= 10 else 3 if size >= 0.1 else 6
+    places = 1 if size >= 1000 else 2 if size >= 10 else 3 if size >= 0.1 else 4 if size >= 0.01 else 6
     text = f"{round(value, places) + 0.0:.{places}f}".rstrip("0").rstrip(".")
     return text or "0"
 

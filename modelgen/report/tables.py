@@ -7,7 +7,7 @@ from modelgen.domain.exhibits import Table
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import Check, Outcome, Quantity
 from modelgen.messages import Language, Text, msg
-from modelgen.report.readings import greatest_depth_m, trusted_run, worst_status
+from modelgen.report.readings import greatest_depth_m, ordered_stations, trusted_run, worst_status
 from modelgen.report.sheet import Sheet, make_sheet, table_sheet
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def design_sheets(outcome: Outcome, language: Language) -> dict[str, Sheet]:
         sheet("quantities", _QUANTITIES, _quantities(q for q in quantities if not q.yearly)),
         sheet("operating", _QUANTITIES, _quantities(q for q in quantities if q.yearly)),
     ]
-    stations = ([getattr(station, name) for name in _STATIONS] for station in network.stations.values())
+    stations = ([getattr(station, name) for name in _STATIONS] for station in ordered_stations(network))
     fittings = ((f.kind, f.pipe, f.chainage_m, *f.place) for f in network.fittings)
     if_any = [sheet("stations", _STATIONS, stations), sheet("fittings", _FITTINGS, fittings)]
     sheets = {sheet.name: sheet for sheet in (*always, *(sheet for sheet in if_any if sheet.rows))}

@@ -121,7 +121,7 @@ def test_the_drawing_is_valid_and_in_real_coordinates(written: Path) -> None:
     space = document.modelspace()
     assert max(int(e.dxf.handle, 16) for e in space) < int(document.header["$HANDSEED"], 16)
     assert space.query('LWPOLYLINE[layer=="PIPES_GRAVITY"]')[0].get_points("xy") == [(X, Y), (X + 80, Y)]
-    assert [arrow.dxf.rotation for arrow in space.query('INSERT[layer=="FLOW_ARROWS"]')] == [0, 0, 90, -90]
+    assert [arrow.dxf.rotation for arrow in space.query('INSERT[layer=="FLOW_ARROWS"]')] == [0, 0, -90]
     assert {NAME, "80.0-6.4-200", "0+140.0"} <= {text.dxf.text for text in space.query("TEXT")}
 
 

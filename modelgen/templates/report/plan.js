@@ -3,7 +3,7 @@
   const WIDTH = 1000, HEIGHT = 720, REACH = 12;
   const part = (name) => document.getElementById("plan-" + name);
   const data = JSON.parse(part("data").textContent);
-  const map = part("map"), overlay = part("overlay");
+  const map = part("map"), overlay = part("overlay"), paths = [...part("pipes").children];
   let scale, left, top, drag = null, waiting = false;
 
   function add(parent, tag, text, attributes = {}) {
@@ -22,7 +22,9 @@
 
   function drawArrows() {
     let path = "";
-    for (const shape of data.pipes.shapes) {
+    for (const [at, shape] of data.pipes.shapes.entries()) {
+      // A force main often shares a street with a sewer that flows the other way.
+      if (paths[at].classList.contains("force_main")) continue;
       const middle = shape.length >> 1;
       const [ax, ay] = onScreen(shape[middle - 1]), [bx, by] = onScreen(shape[middle]);
       const length = Math.hypot(bx - ax, by - ay), x = (ax + bx) / 2, y = (ay + by) / 2;
@@ -36,7 +38,7 @@
   function drawLabels() {
     const visible = data.labels.filter(([, x, y]) => inView(onScreen([x, y]))), taken = [];
     for (const [name, east, south, major] of visible) {
-      if (!major && visible.length > 150) break;
+      if (!major && (visible.length > 150 || (visible.length > 40 && scale < .9))) break;
       const [x, y] = onScreen([east, south]), width = name.length * (major ? 9 : 6.5);
       if (taken.some(([a, b, w]) => x < a + w && a < x + width && Math.abs(y - b) < 12)) continue;
       taken.push([x, y, width]);
@@ -86,7 +88,7 @@
   function colour() {
     const mode = data.modes[part("mode").selectedIndex], legend = part("legend");
     if (!mode) return;
-    [...part("pipes").children].forEach((path, at) => path.setAttribute("stroke", mode.legend[mode.classes[at]][1]));
+    paths.forEach((path, at) => path.setAttribute("stroke", mode.legend[mode.classes[at]][1]));
     legend.replaceChildren();
     add(legend, "b", mode.name);
     for (const [label, paint] of mode.legend) {
