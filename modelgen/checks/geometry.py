@@ -9,7 +9,7 @@ from modelgen.designers.pressure_line import RISER_M
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check
 from modelgen.messages import msg
-from modelgen.standards import Criteria
+from modelgen.rulebook import Criteria
 
 LEVEL_DECIMALS = 3  # levels are set out to the millimetre
 

@@ -13,7 +13,7 @@ from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check
 from modelgen.hydraulics.open_channel import normal_flow
 from modelgen.messages import msg
-from modelgen.standards import Criteria
+from modelgen.rulebook import Criteria
 
 
 def gravity_checks(network: Network, pipes: list[Pipe], criteria: Criteria) -> Iterator[Check]:
@@ -56,6 +56,4 @@ def joint_checks(pipe: Pipe, below: Pipe | None, network: Network, criteria: Cri
         note = msg("check.after", pipe=pipe.id)
         yield judge("narrowing", below.id, narrowing_mm, "<=", criteria["max_narrowing_mm"], note=note)
     note = msg("check.at_node", node=end.id)
-    yield judge(
-        "step_up", pipe.id, round(step_m, LEVEL_DECIMALS) + 0.0, "<=", criteria["max_step_up_m"], note=note
-    )
+    yield judge("step_up", pipe.id, round(step_m, LEVEL_DECIMALS) + 0.0, "<=", criteria["max_step_up_m"], note=note)

@@ -5,7 +5,7 @@ from typing import Literal
 
 from modelgen.domain.outcome import Check, CheckStatus
 from modelgen.messages import Message
-from modelgen.standards import Criterion
+from modelgen.rulebook import Criterion
 
 # Only floating-point noise is forgiven.
 _NOISE = 1e-9

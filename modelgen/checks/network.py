@@ -9,7 +9,7 @@ from modelgen.checks.sewer_runs import flooding_checks, flow_match_checks, surch
 from modelgen.checks.station import station_checks
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check, Run
-from modelgen.standards import Standard
+from modelgen.rulebook import Standard
 
 Checker = Callable[[Network, list[Pipe], Sequence[Run], Standard], Iterator[Check]]
 
@@ -20,9 +20,7 @@ def _gravity(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard:
     yield from flooding_checks(pipes, runs, standard["gravity"])
 
 
-def _stations(
-    network: Network, pipes: list[Pipe], runs: Sequence[Run], standard: Standard
-) -> Iterator[Check]:
+def _stations(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard: Standard) -> Iterator[Check]:
     for station in network.stations.values():
         yield from station_checks(station, standard["station"])
     for pipe in pipes:
@@ -38,7 +36,5 @@ def check_network(network: Network, runs: Sequence[Run], standard: Standard) -> 
     pipes: dict[str, list[Pipe]] = defaultdict(list)
     for pipe in network.pipes.values():
         pipes[pipe.system].append(pipe)
-    checks = [
-        check for system in pipes for check in _CHECKERS[system](network, pipes[system], trusted, standard)
-    ]
+    checks = [check for system in pipes for check in _CHECKERS[system](network, pipes[system], trusted, standard)]
     return [*checks, *flow_match_checks(network, trusted, standard["model"])]

@@ -7,7 +7,7 @@ from modelgen.checks.judge import judge
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check, NodeResult, Run
 from modelgen.messages import msg
-from modelgen.standards import Criteria
+from modelgen.rulebook import Criteria
 
 _LEAST_FLOW_LPS = 0.01  # SWMM treats less as a dry pipe
 
@@ -46,12 +46,6 @@ def flow_match_checks(network: Network, runs: Sequence[Run], criteria: Criteria)
         if pipe.kind == "gravity" or network.nodes[pipe.start].kind == "lift_station":
             link, off_pct = links.get(pipe.id), None
             if link:
-                off_pct = (
-                    100
-                    * abs(link.flow_lps - pipe.design_flow_lps)
-                    / max(pipe.design_flow_lps, _LEAST_FLOW_LPS)
-                )
+                off_pct = 100 * abs(link.flow_lps - pipe.design_flow_lps) / max(pipe.design_flow_lps, _LEAST_FLOW_LPS)
             note = None if link else msg("check.not_run")
-            yield judge(
-                "peak_flow_match", pipe.id, off_pct, "<=", criteria["max_flow_mismatch_pct"], note=note
-            )
+            yield judge("peak_flow_match", pipe.id, off_pct, "<=", criteria["max_flow_mismatch_pct"], note=note)

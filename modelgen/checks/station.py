@@ -20,7 +20,7 @@ from modelgen.hydraulics.pumps import (
     worst_starts_per_hour,
 )
 from modelgen.messages import Message, msg
-from modelgen.standards import Criteria, PipeSize
+from modelgen.rulebook import Criteria, PipeSize
 
 
 def station_checks(station: Station, criteria: Criteria) -> list[Check]:
@@ -57,9 +57,7 @@ class _Case:
         if value is None and note is None:
             note = msg("station.no_data")
         criterion = self.criteria[key]
-        return judge(
-            rule, self.station.id, value, side, criterion, limit=limit, unit=unit, note=note, on="node"
-        )
+        return judge(rule, self.station.id, value, side, criterion, limit=limit, unit=unit, note=note, on="node")
 
 
 def _force_main(station: Station, criteria: Criteria) -> ForceMain | None:
@@ -116,9 +114,7 @@ def _cycle_checks(case: _Case) -> list[Check]:
     least_m3 = wet_well.least_volume_m3(flow_lps, station.power_kw, sharing, criteria)
     shortest = wet_well.retention_min(least_m3, station.mean_inflow_lps) or 0.0
     if retention.status != "pass" and shortest > criteria.number("max_retention_min"):
-        retention = replace(
-            retention, status="warn", note=msg("station.retention_impossible", minutes=shortest)
-        )
+        retention = replace(retention, status="warn", note=msg("station.retention_impossible", minutes=shortest))
     return [case.check("station_starts", starts, "<=", "min_cycle_min", most_starts, "1/h"), retention]
 
 
@@ -139,9 +135,7 @@ def _well_checks(case: _Case) -> list[Check]:
         case.check("station_band", station.start_m - station.stop_m, ">=", "min_control_band_m"),
         case.check("station_submergence", over_intake_m, ">=", "min_submergence_m", least_m),
         case.check("station_side_clearance", diameter_m, ">=", "side_clearance_ratio", row_m, "m"),
-        case.check(
-            "station_floor_clearance", under_intake_m, ">=", "floor_clearance_ratio", floor_gap_m, "m"
-        ),
+        case.check("station_floor_clearance", under_intake_m, ">=", "floor_clearance_ratio", floor_gap_m, "m"),
     ]
 
 
@@ -157,9 +151,7 @@ def _main_checks(case: _Case) -> list[Check]:
     checks = [
         case.check("force_main_min_velocity", speed_ms, ">=", least_velocity(criteria, station.solids).key),
         case.check("force_main_max_velocity", speed_ms, "<=", "max_velocity_ms"),
-        case.check(
-            "force_main_pressure", pressure_m, "<=", "pressure_safety_factor", station.main_rating_m, "m"
-        ),
+        case.check("force_main_pressure", pressure_m, "<=", "pressure_safety_factor", station.main_rating_m, "m"),
         case.check("force_main_retention", hours, "<=", "max_main_retention_h", note=note),
     ]
     if station.solids:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.outcome import Check, Run, Status
 from modelgen.messages import Message, msg
-from modelgen.standards import Criteria
+from modelgen.rulebook import Criteria
 
 
 def distrust_if_unbalanced(run: Run, criteria: Criteria) -> None:
@@ -44,6 +44,5 @@ def verdict(
 def unevaluated_notices(checks: Sequence[Check]) -> list[Notice]:
     rules = {check.rule: check.note for check in checks if check.status == "not_evaluated"}
     return [
-        Notice(msg("check.unevaluated", rule=Message(f"rule.{rule}"), why=why or ""))
-        for rule, why in rules.items()
+        Notice(msg("check.unevaluated", rule=Message(f"rule.{rule}"), why=why or "")) for rule, why in rules.items()
     ]

@@ -29,9 +29,7 @@ Output = Annotated[
 ]
 Run = Annotated[
     Literal["auto", "peak", "day", "none"],
-    typer.Option(
-        help="peak: the design flows. day: also 24 hours. auto: day on small models. none: no engine."
-    ),
+    typer.Option(help="peak: the design flows. day: also 24 hours. auto: day on small models. none: no engine."),
 ]
 Effort = Annotated[Literal["quick", "normal"], typer.Option(help="quick skips the layout search.")]
 Lang = Annotated[
@@ -76,9 +74,7 @@ def standards(
     quiet: Quiet = False,
 ) -> None:
     """List the standards, or print one's criteria with their sources."""
-    console.show_standards(
-        modelgen.standards(name, lang=lang).table.to_dict("records"), lang or DEFAULT_LANGUAGE
-    )
+    console.show_standards(modelgen.standards(name, lang=lang).table.to_dict("records"), lang or DEFAULT_LANGUAGE)
 
 
 def _finish(complies: bool, trusted: bool) -> None:

@@ -24,9 +24,7 @@ def progress(quiet: bool) -> Iterator[Callable[[str, float | None], None]]:
         columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
         with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("", total=1)
-            yield lambda text, fraction: bar.update(
-                task, description=text, completed=min(fraction or 0, 0.99)
-            )
+            yield lambda text, fraction: bar.update(task, description=text, completed=min(fraction or 0, 0.99))
     else:
         shown: set[str] = set()
 
@@ -75,9 +73,7 @@ def show_standards(rows: Sequence[Mapping[str, Any]], language: Language) -> Non
             notes = [row["source"], Message(f"standard.{row['basis']}").text(language)]
             notes.append("" if row["mandatory"] else msg("cli.advisory").text(language))
             unit = f" ({row['unit']})" if row["unit"] else ""
-            print(
-                f"{row['key']} = {row['value']}  # {row['description']}{unit}. {'; '.join(filter(None, notes))}"
-            )
+            print(f"{row['key']} = {row['value']}  # {row['description']}{unit}. {'; '.join(filter(None, notes))}")
 
 
 def _show_list(lines: Sequence[str], language: Language) -> None:

@@ -25,9 +25,7 @@ class _Bill:
     def put(self, line: Quantity) -> None:
         if line.quantity > 0:
             earlier = self.lines.get(line.item)
-            self.lines[line.item] = (
-                replace(line, quantity=line.quantity + earlier.quantity) if earlier else line
-            )
+            self.lines[line.item] = replace(line, quantity=line.quantity + earlier.quantity) if earlier else line
 
     def add(
         self,
@@ -65,9 +63,7 @@ def price_network(network: Network, project: Project, prices: PriceBook) -> Cost
     _add_lots(bill, network)
     groups = list(prices.groups)
     lines = sorted(bill.lines.values(), key=lambda line: groups.index(line.group))
-    lines = [
-        replace(line, quantity=round(line.quantity, 2), unit_cost=round(line.unit_cost, 4)) for line in lines
-    ]
+    lines = [replace(line, quantity=round(line.quantity, 2), unit_cost=round(line.unit_cost, 4)) for line in lines]
     return Cost(
         currency=prices.currency,
         indicative=prices.indicative,
@@ -83,9 +79,7 @@ def price_network(network: Network, project: Project, prices: PriceBook) -> Cost
 
 def present_worth(lines: list[Quantity], economy: Economy) -> float:
     annuity = annuity_factor(economy)
-    return sum(
-        line.cost * (annuity if line.yearly else renewal_factor(economy, line.life_years)) for line in lines
-    )
+    return sum(line.cost * (annuity if line.yearly else renewal_factor(economy, line.life_years)) for line in lines)
 
 
 def _depths(pipe: Pipe) -> tuple[Floats, Floats]:
@@ -100,16 +94,12 @@ def _depths(pipe: Pipe) -> tuple[Floats, Floats]:
 def _add_pipes(bill: _Bill, network: Network, project: Project) -> None:
     alike: dict[tuple[str, float, bool], list[Pipe]] = defaultdict(list)
     for pipe in network.pipes.values():
-        alike["sewer" if pipe.kind == "gravity" else "pressure", pipe.nominal_mm, not pipe.easement].append(
-            pipe
-        )
+        alike["sewer" if pipe.kind == "gravity" else "pressure", pipe.nominal_mm, not pipe.easement].append(pipe)
     for (use, nominal_mm, paved), pipes in sorted(alike.items()):
         depth_m, length_m = np.hstack([_depths(pipe) for pipe in pipes])
         for item in trench_items(depth_m, nominal_mm, paved, bill.prices, project.ground):
             amount = float(item.per_metre @ length_m)
-            bill.put(
-                Quantity(item.item, item.label, item.unit, amount, item.unit_cost, item.group, "utility")
-            )
+            bill.put(Quantity(item.item, item.label, item.unit, amount, item.unit_cost, item.group, "utility"))
         total_m, price = float(length_m.sum()), bill.prices.pipe_m(f"{use}_m", nominal_mm)
         label = msg("item.pipe", use=Message(f"item.{use}"), size=nominal_mm)
         bill.put(Quantity(f"pipe_{use}_{nominal_mm:g}", label, "m", total_m, price, "pipes", "utility"))
@@ -136,6 +126,7 @@ def _add_stations(bill: _Bill, network: Network) -> None:
         pumps = station.duty_pumps + station.standby_pumps
         depth_m = network.nodes[station.id].ground_m - station.floor_m
         bill.add("structures", "lift_station", 1)
+        bill.add("structures", "lift_station_lps", station.pump_flow_lps, "L/s")
         bill.add("structures", "wet_well_m3", station.well_area_m2 * depth_m, "m3")
         bill.add("machines", "station_pump", pumps)
         bill.add("machines", "station_pump_kw", pumps * station.power_kw, "kW")

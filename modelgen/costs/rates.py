@@ -34,9 +34,7 @@ class Rates:
         return np.asarray(np.interp(depth_m, _DEPTHS_M, self.laid_table(item, nominal_mm, paved)))
 
     def house_pump(self, item: str) -> float:
-        return self.prices.price("lot_works", item) * self.renewal + self.annuity * self.prices.price(
-            "upkeep", item
-        )
+        return self.prices.price("lot_works", item) * self.renewal + self.annuity * self.prices.price("upkeep", item)
 
     def well_m(self) -> float:
         """A metre more of depth in a wet well."""
@@ -52,7 +50,9 @@ class Rates:
         )
 
     def lifting(self, mean_lps: float, pump_lps: float, head_m: float) -> float:
-        """Motors and energy."""
+        """The part of a station that grows with its duty: pipework, motors and energy."""
+        price = self.prices.price
+        motors = 2 * pump_lps * price("machines", "station_pump_kw") * self.renewal
+        energy = self.annuity * 8760 * mean_lps * price("energy", "kwh")
         kw_per_lps = 9.81 * head_m / 1000 / _PUMP_EFFICIENCY
-        motors = 2 * pump_lps * self.prices.price("machines", "station_pump_kw") * self.renewal
-        return kw_per_lps * (motors + self.annuity * 8760 * mean_lps * self.prices.price("energy", "kwh"))
+        return pump_lps * price("structures", "lift_station_lps") + kw_per_lps * (motors + energy)

@@ -46,11 +46,7 @@ def trench_items(
     for index, (bottom_m, price) in enumerate(bands):
         last = index == len(bands) - 1
         volume = width_m * np.clip(dug_m - top_m, 0, None if last else bottom_m - top_m)
-        label = (
-            msg("item.excavation_below", top=top_m)
-            if last
-            else msg("item.excavation", top=top_m, bottom=bottom_m)
-        )
+        label = msg("item.excavation_below", top=top_m) if last else msg("item.excavation", top=top_m, bottom=bottom_m)
         yield TrenchItem(f"excavation_from_{top_m:g}m", label, "m3", "earthworks", price, volume)
         top_m = bottom_m
 
@@ -67,6 +63,4 @@ def trench_items(
         ("earthworks", "backfill", "m3", np.maximum(width_m * (dug_m - BEDDING_M) - pipe_m2, 0)),
         ("paving", "repaving", "m2", (width_m + PAVING_OVERLAP_M) * ground.paved_fraction * paved * same),
     ):
-        yield TrenchItem(
-            item, Message(f"item.{item}"), unit, group, prices.price(group, f"{item}_{unit}"), amount
-        )
+        yield TrenchItem(item, Message(f"item.{item}"), unit, group, prices.price(group, f"{item}_{unit}"), amount)

@@ -36,11 +36,17 @@ def add_station(
     node, end = network.nodes[main[0].start], network.nodes[main[-1].end]
     discharge_m = end.receiving_invert_m if end.kind == "outlet" else None
 
+    drawn = [context.corridors.given_pipes.get(pipe.id) for pipe in main]
+    bores_mm = {given.id: given.diameter_mm for given in drawn if given and given.diameter_mm}
+
     def profile(diameter_m: float) -> list[Point]:
         points: list[Point] = []
         for pipe in main:
             pipe.diameter_mm = diameter_m * 1000
             follow_ground(pipe, criteria.number("min_cover_m"), discharge_m if pipe is main[-1] else None)
+            if given := context.corridors.given_pipes.get(pipe.id):
+                pipe.invert_up_m = pipe.invert_up_m if given.invert_up_m is None else given.invert_up_m
+                pipe.invert_down_m = pipe.invert_down_m if given.invert_down_m is None else given.invert_down_m
             offset_m = points[-1][0] if points else 0.0
             points += [(offset_m + at_m, level_m) for at_m, level_m in pipe.inverts[bool(points) :]]
         return points
@@ -56,6 +62,8 @@ def add_station(
             main_profile=profile(diameter_m),
             water_table_depth_m=context.project.ground.water_table_depth_m,
             solids=solids,
+            pump_flow_lps=main[0].design_flow_lps,
+            main_bore_mm=min(bores_mm.values(), default=None),
             suction_vacuum_m=suction_vacuum_m,
         )
         return design_station(site, criteria)
@@ -64,7 +72,10 @@ def add_station(
     station = designed(designed(_TRIAL_BORE_M).main_diameter_mm / 1000)
     profile(station.main_diameter_mm / 1000)
     for pipe in main:
-        pipe.diameter_mm, pipe.nominal_mm = station.main_diameter_mm, station.main_nominal_mm
+        pipe.diameter_mm, pipe.nominal_mm = (
+            bores_mm.get(pipe.id, station.main_diameter_mm),
+            station.main_nominal_mm,
+        )
         pipe.material, pipe.rating_m = station.main_material, station.main_rating_m
         pipe.velocity_ms = velocity_ms(pipe.design_flow_lps, pipe.diameter_mm / 1000)
         if pipe is not main[0]:

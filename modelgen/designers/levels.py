@@ -88,11 +88,13 @@ class _Ways:
         self.top_m = span.ground_m - limits.cover_m
         self.mean_ground_m = float(np.trapezoid(span.ground_m, self.share))
         columns = [self._of_size(index, size) for index, size in enumerate(span.sizes)]
-        merged = (
-            columns[0] if len(columns) == 1 else [np.concatenate(part) for part in zip(*columns, strict=True)]
-        )
-        size, self.up_m, self.down_m, self.lowest_m, self.base, self.cost = merged
-        self.size: Indices = size.astype(np.intp)
+        merged = columns[0] if len(columns) == 1 else [np.concatenate(part) for part in zip(*columns, strict=True)]
+        self.size: Indices = merged[0].astype(np.intp)
+        self.up_m: Floats = merged[1]
+        self.down_m: Floats = merged[2]  # the highest end of each way
+        self.lowest_m: Floats = merged[3]  # how far the velocity limit lets it be steepened
+        self.base: Floats = merged[4]  # the cost of all above, and of its manhole
+        self.cost: Floats = merged[5]
         self.diameter_m = np.array([size.diameter_m for size in span.sizes])[self.size]
 
     def _of_size(self, index: int, size: Size) -> list[Floats]:
@@ -123,7 +125,7 @@ class _Ways:
             return np.array([span.invert_up_m + size.diameter_m])
         highest_m = min(top_m[0], span.highest_start_m, *(ways.down_m.max() for ways in self.above))
         # Under a sag, a lower start lets the end stay higher.
-        levels = [
+        levels: list[Sequence[float] | Floats] = [
             [
                 highest_m,
                 (top_m + fall_m * share).min(),
@@ -141,8 +143,8 @@ class _Ways:
         if highest_m - steepest_m > span.ground_m[-1] - self.limits.max_depth_m:
             # The velocity limit may bind, and then a pipe must start deep to end deep enough.
             levels += [[top_m[-1] + steepest_m], np.arange(highest_m, floor_m, -_LADDER_M)]
-        up_m = np.unique(_floor_mm(np.minimum(np.concatenate(levels), highest_m)))
-        return up_m[(up_m >= floor_m - _EPS_M) | (up_m == up_m[-1])]
+        up_m: Floats = np.unique(_floor_mm(np.minimum(np.concatenate(levels), highest_m)))
+        return up_m[min(int(np.searchsorted(up_m, floor_m - _EPS_M)), len(up_m) - 1) :]
 
     def _ends(self, size: Size, up_m: Floats, fall_m: float, steepest_m: float) -> tuple[Indices, Floats]:
         """For each start, the highest end, and the lower ones that just reach a house."""
@@ -156,9 +158,7 @@ class _Ways:
         if not len(taps):
             return state, down_m
         lower_m = _floor_mm(start_m + (taps[:, 1] - start_m) / np.maximum(taps[:, 0], 1e-6))
-        floor_m = np.maximum(
-            start_m - steepest_m, self.span.ground_m[-1] - self.limits.max_depth_m + size.diameter_m
-        )
+        floor_m = np.maximum(start_m - steepest_m, self.span.ground_m[-1] - self.limits.max_depth_m + size.diameter_m)
         rows, columns = np.nonzero((lower_m < down_m[:, None]) & (lower_m >= floor_m))
         return np.concatenate([state, rows]), np.concatenate([down_m, lower_m[rows, columns]])
 
@@ -205,9 +205,7 @@ class _Ways:
         cost = self.cost + fixed
         end_m = np.broadcast_to(self.down_m, cost.shape).copy()
         if limited and (drop_m > limits.free_drop_m + _EPS_M).any():
-            cost += limits.drop_cost * (drop_m > limits.free_drop_m + _EPS_M) + _breach(
-                drop_m - limits.max_drop_m
-            )
+            cost += limits.drop_cost * (drop_m > limits.free_drop_m + _EPS_M) + _breach(drop_m - limits.max_drop_m)
             # A steeper pipe arrives lower: within the greatest drop, or with no need of a structure.
             for allowed_m, extra in ((limits.max_drop_m, limits.drop_cost), (limits.free_drop_m, 0.0)):
                 lower_m = _floor_mm(level_m + min(allowed_m, limits.max_drop_m))

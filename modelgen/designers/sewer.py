@@ -20,7 +20,7 @@ from modelgen.layout.routing import route
 from modelgen.layout.tree import Names, Style, build_network, split_pipe
 from modelgen.loads.flows import accumulate
 from modelgen.messages import msg
-from modelgen.standards import PipeSize, size_of_bore
+from modelgen.rulebook import PipeSize, size_of_bore
 
 _ATTEMPTS = 4
 
@@ -41,7 +41,7 @@ class SewerDesigner:
         self.context, self.kind = context, kind
         self.criteria = context.project.standard[kind.style.system]
         self.station_criteria = context.project.standard["station"]
-        self.given = {reach.given.id: reach.given for reach in context.corridors.reaches if reach.given}
+        self.given = context.corridors.given_pipes
 
     def design(self) -> Network:
         """Routing assumes the smallest pipe. Where larger ones then run too deep, it is done again with less room."""
@@ -58,11 +58,7 @@ class SewerDesigner:
             )
             tried.append((excess_m, network))
             envelope = replace(envelope, max_depth_m=envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
-            if (
-                excess_m <= 1e-6
-                or obstacles
-                or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3
-            ):
+            if excess_m <= 1e-6 or obstacles or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3:
                 break
         return min(tried, key=lambda attempt: attempt[0])[1]
 
@@ -81,7 +77,6 @@ class SewerDesigner:
             drain_depth_m=criteria.number("drain_depth_m"),
             lateral_slope=criteria.number("lateral_slope"),
             max_head_m=self.station_criteria.number("max_head_m"),
-            main_nominal_mm=110,
             least_pump_lps=pump_flow_lps(0.0, self.station_criteria, kind.solids),
         )
 
@@ -100,9 +95,7 @@ class SewerDesigner:
         for id_, inflow_lps in inflows_lps.items():
             # A force main that arrives here is at its least cover, like this station's own.
             shallow_m = network.nodes[id_].ground_m - self.station_criteria.number("min_cover_m") - 0.3
-            inlet_m = min(
-                [shallow_m, *(pipe.invert_down_m for pipe in incoming[id_] if pipe.kind == "gravity")]
-            )
+            inlet_m = min([shallow_m, *(pipe.invert_down_m for pipe in incoming[id_] if pipe.kind == "gravity")])
             add_station(
                 network,
                 self.context,
@@ -114,19 +107,13 @@ class SewerDesigner:
         for node in network.nodes.values():
             if node.kind == "outlet":
                 arrivals_m = [pipe.invert_down_m for pipe in incoming[node.id]] or [node.ground_m]
-                node.invert_m = (
-                    min(arrivals_m) if node.receiving_invert_m is None else node.receiving_invert_m
-                )
+                node.invert_m = min(arrivals_m) if node.receiving_invert_m is None else node.receiving_invert_m
         return network
 
     def _accumulate(self, network: Network) -> dict[str, float]:
-        given_lps = {
-            id_: pipe.design_flow_lps for id_, pipe in self.given.items() if pipe.design_flow_lps is not None
-        }
+        given_lps = {id_: pipe.design_flow_lps for id_, pipe in self.given.items() if pipe.design_flow_lps is not None}
         pumped_lps = partial(pump_flow_lps, criteria=self.station_criteria, solids=self.kind.solids)
-        return accumulate(
-            network, self.context.flows, self.criteria.number("safety_factor"), given_lps, pumped_lps
-        )
+        return accumulate(network, self.context.flows, self.criteria.number("safety_factor"), given_lps, pumped_lps)
 
     def _split_steep_pipes(self, network: Network, names: Names) -> bool:
         """Where the street falls faster than the velocity limit allows, more manholes take up the drops."""
@@ -135,9 +122,7 @@ class SewerDesigner:
             fall_m = pipe.ground[0][1] - pipe.ground[-1][1]
             if fall_m <= 0.01 * pipe.length_m:
                 continue
-            size, _, steepest = list(
-                useful_sizes(criteria, pipe.min_flow_lps, pipe.design_flow_lps, 0.0, 1.0)
-            )[-1]
+            size, _, steepest = list(useful_sizes(criteria, pipe.min_flow_lps, pipe.design_flow_lps, 0.0, 1.0))[-1]
             room_m = criteria.number("max_depth_m") - criteria.number("min_cover_m") - size.inner_mm / 1000
             step_m = 0.6 * max(min(criteria.number("max_drop_m"), room_m), 0.1)
             count = min(math.ceil(max(fall_m - steepest * pipe.length_m, 0) / step_m), int(pipe.length_m / 3))
@@ -199,23 +184,17 @@ class SewerDesigner:
             size = sizes[laid.size][0]
             pipe.diameter_mm, pipe.nominal_mm, pipe.material = size.inner_mm, size.nominal_mm, size.material
             pipe.invert_up_m, pipe.invert_down_m, pipe.manning_n = laid.invert_up_m, laid.invert_down_m, n
-            pipe.depth_ratio, pipe.velocity_ms = normal_flow(
-                pipe.design_flow_lps, size.inner_mm / 1000, pipe.slope, n
-            )
+            pipe.depth_ratio, pipe.velocity_ms = normal_flow(pipe.design_flow_lps, size.inner_mm / 1000, pipe.slope, n)
             water_m = pipe.depth_ratio * size.inner_mm / 1000
             pipe.grade_m = (pipe.invert_up_m + water_m, pipe.invert_down_m + water_m)
             given_m = fixed_m.get(pipe.start)
             network.nodes[pipe.start].invert_m = pipe.invert_up_m if given_m is None else given_m
 
-    def _sizes(
-        self, pipe: Pipe, given: GivenPipe | None, upstream_mm: float
-    ) -> list[tuple[PipeSize, float, float]]:
+    def _sizes(self, pipe: Pipe, given: GivenPipe | None, upstream_mm: float) -> list[tuple[PipeSize, float, float]]:
         criteria = self.criteria
         if given and given.diameter_mm is not None:
             size = size_of_bore(given.diameter_mm, criteria.text("material"))
-            cleansing, capacity, fastest = slope_range(
-                criteria, size, pipe.min_flow_lps, pipe.design_flow_lps
-            )
+            cleansing, capacity, fastest = slope_range(criteria, size, pipe.min_flow_lps, pipe.design_flow_lps)
             return [(size, max(cleansing, capacity), fastest)]
         steepest = (pipe.ground[0][1] - pipe.ground[-1][1] + criteria.number("max_depth_m")) / pipe.length_m
         return list(useful_sizes(criteria, pipe.min_flow_lps, pipe.design_flow_lps, upstream_mm, steepest))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from modelgen.hydraulics.open_channel import slope_for_depth, slope_for_velocity
-from modelgen.standards import Criteria, Criterion, PipeSize, pipe_series
+from modelgen.rulebook import Criteria, Criterion, PipeSize, pipe_series
 
 _MARGIN = 1.002  # covers the interpolation between a rule and its inverse
 

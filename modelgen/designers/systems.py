@@ -18,9 +18,7 @@ def design_network(context: Context, system: str) -> Network:
         message = msg("layout.unserved", count=len(unserved), total=len(network.connections))
         network.notices.append(Notice(message, [house.place for house in unserved if house.place]))
     if easements := [pipe for pipe in network.pipes.values() if pipe.easement]:
-        message = msg(
-            "layout.easements", count=len(easements), length=sum(pipe.length_m for pipe in easements)
-        )
+        message = msg("layout.easements", count=len(easements), length=sum(pipe.length_m for pipe in easements))
         network.notices.append(Notice(message, [pipe.vertices[0] for pipe in easements]))
     if not network.pipes and not network.obstacles:
         network.obstacles.append(Notice(msg("layout.none_served")))

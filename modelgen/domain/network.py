@@ -47,7 +47,7 @@ class Pipe:
     manning_n: float | None = None
     people: float = 0.0  # accumulated, like the flows
     mean_flow_lps: float = 0.0
-    min_flow_lps: float = 0.0  # the flow at which self-cleansing is judged
+    min_flow_lps: float = 0.0  # before any floor that a standard sets for self-cleansing
     design_flow_lps: float = 0.0
     velocity_ms: float = 0.0  # at the design flow
     depth_ratio: float = 1.0

@@ -10,9 +10,7 @@ class Settings(BaseModel):
 
 
 class Loads(Settings):
-    people_per_parcel: float = Field(
-        default=3.7, gt=0, le=10_000, description="Where a parcel gives no count"
-    )
+    people_per_parcel: float = Field(default=3.7, gt=0, le=10_000, description="Where a parcel gives no count")
     water_use_lpcd: float = Field(default=191, gt=0, le=5_000, description="Litres for each person and day")
     return_factor: float | None = Field(
         default=None,
@@ -23,33 +21,19 @@ class Loads(Settings):
 
 
 class Layout(Settings):
-    max_lateral_m: float = Field(
-        default=50, gt=0, description="A parcel farther from every sewer gets a spur"
-    )
+    max_lateral_m: float = Field(default=50, gt=0, description="A parcel farther from every sewer gets a spur")
     max_spur_m: float = Field(default=300, ge=0, description="A parcel farther from every street is unserved")
-    max_easement_m: float = Field(
-        default=2_000, ge=0, description="Longest link to a detached street or an outlet"
-    )
-    gap_m: float = Field(
-        default=3, ge=0, le=25, description="Street ends this close to another street are joined"
-    )
-    offset_m: float = Field(
-        default=2, gt=0, le=25, description="How far a straight pipe may leave the street axis"
-    )
+    max_easement_m: float = Field(default=2_000, ge=0, description="Longest link to a detached street or an outlet")
+    gap_m: float = Field(default=3, ge=0, le=25, description="Street ends this close to another street are joined")
+    offset_m: float = Field(default=2, gt=0, le=25, description="How far a straight pipe may leave the street axis")
 
 
 class Ground(Settings):
-    water_table_depth_m: float | None = Field(
-        default=None, ge=0, description="Digging below it needs dewatering"
-    )
+    water_table_depth_m: float | None = Field(default=None, ge=0, description="Digging below it needs dewatering")
     rock_depth_m: float | None = Field(default=None, ge=0, description="Digging below it is in rock")
-    paved_fraction: float = Field(
-        default=1, ge=0, le=1, description="Share of the street trench that is repaved"
-    )
+    paved_fraction: float = Field(default=1, ge=0, le=1, description="Share of the street trench that is repaved")
 
 
 class Economy(Settings):
-    discount_rate: float = Field(
-        default=0.08, ge=0, le=0.5, description="Real rate for a year, as a fraction"
-    )
+    discount_rate: float = Field(default=0.08, ge=0, le=0.5, description="Real rate for a year, as a fraction")
     years: int = Field(default=30, ge=1, le=100, description="Period of the present worth")

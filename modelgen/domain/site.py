@@ -11,7 +11,7 @@ from shapely import Geometry, LineString
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.settings import Economy, Ground, Layout, Loads
 from modelgen.messages import Language, Message
-from modelgen.standards import Standard
+from modelgen.rulebook import Standard
 
 Floats = NDArray[np.float64]
 LandUse = Literal["domestic", "commercial", "institutional", "industrial"]

@@ -14,8 +14,7 @@ def number(value: float, decimals: int = 6) -> str:
 def section(name: str, header: str, rows: Iterable[Sequence[Cell]]) -> str:
     """Nothing, if there are no rows."""
     lines = [
-        " ".join((cell if isinstance(cell, str) else number(cell)).ljust(12) for cell in row).rstrip()
-        for row in rows
+        " ".join((cell if isinstance(cell, str) else number(cell)).ljust(12) for cell in row).rstrip() for row in rows
     ]
     heading = [";;" + " ".join(word.ljust(12) for word in header.split()).rstrip()] if header else []
     return "\n".join([f"[{name}]", *heading, *lines, "", ""]) if lines else ""

@@ -17,13 +17,23 @@ AUTO_DAY_CONDUITS = 400
 _FILES: dict[Literal["peak", "day"], str] = {"peak": "model_peak.inp", "day": "model.inp"}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Model:
     file: str
     kind: Literal["peak", "day"]
     text: str
     quick: bool  # small enough for `--run auto`
-    run: Callable[[Progress | None], Run]
+    engine: Callable[[str, Progress | None], Run]
+    finer: Callable[[], str] | None = None  # the same model with a shorter time step
+
+    def run(self, progress: Progress | None, settled: Callable[[Run], bool]) -> Run:
+        """A run that does not settle is made again at the shorter step, which the file then keeps."""
+        run = self.engine(self.text, progress)
+        if self.finer and not settled(run):
+            self.text, seconds = self.finer(), run.seconds
+            run = self.engine(self.text, progress)
+            run.seconds += seconds
+        return run
 
 
 def models_of(network: Network, project: Project, system: str) -> list[Model]:
@@ -33,7 +43,7 @@ def models_of(network: Network, project: Project, system: str) -> list[Model]:
             title_line(project.name),
             f"modelgen system={system} standard={project.standard.name} flows={kind}",
         ]
-        text = swmm_model(network, kind, title)
+        text = partial(swmm_model, network, kind, title)
         quick = kind == "peak" or len(network.pipes) <= AUTO_DAY_CONDUITS
-        models.append(Model(file, kind, text, quick, partial(run_swmm, file, text, kind, network)))
+        models.append(Model(file, kind, text(5), quick, partial(run_swmm, file, kind, network), partial(text, 0.5)))
     return models

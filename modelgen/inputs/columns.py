@@ -28,14 +28,10 @@ Y = Column(
 )
 LON = Column("lon", "long longitud longitude", limits=(-180, 180))
 LAT = Column("lat", "latitud latitude", limits=(-90, 90))
-SURVEY_LEVEL = Column(
-    "z", f"{_GROUND} ground_m altura height h cota_z z_cota", METRES, (-1e39, 1e39), required=True
-)
+SURVEY_LEVEL = Column("z", f"{_GROUND} ground_m altura height h cota_z z_cota", METRES, (-1e39, 1e39), required=True)
 
 MANHOLES = (
-    Column(
-        "id", f"{_NODE} pozo_visita boca_registro nombre name codigo {_joined('id no', _NODE)}", required=True
-    ),
+    Column("id", f"{_NODE} pozo_visita boca_registro nombre name codigo {_joined('id no', _NODE)}", required=True),
     Column(
         "ground_m",
         f"{_GROUND} cota_tapa cota_rasante rasante cota_brocal rim",
@@ -48,9 +44,7 @@ MANHOLES = (
     LON,
     LAT,
     Column("invert_m", _INVERT, METRES, _LEVEL_M),
-    Column(
-        "inflow_lps", "inflow caudal gasto aporte aportacion caudal_entrada", LITRES_PER_SECOND, _FLOW_LPS
-    ),
+    Column("inflow_lps", "inflow caudal gasto aporte aportacion caudal_entrada", LITRES_PER_SECOND, _FLOW_LPS),
     Column("kind", "type tipo"),
 )
 
@@ -60,9 +54,7 @@ PIPES = (
         f"de desde inicio origen start {_joined(_NODE, 'inicial inicio arriba aguas_arriba')}",
         required=True,
     ),
-    Column(
-        "to", f"a al hasta fin destino end {_joined(_NODE, 'final fin abajo aguas_abajo')}", required=True
-    ),
+    Column("to", f"a al hasta fin destino end {_joined(_NODE, 'final fin abajo aguas_abajo')}", required=True),
     Column("id", "tramo tuberia tubo pipe nombre name codigo id_tramo no_tramo"),
     Column("length_m", "length longitud long largo distancia l", METRES, (0.01, 20_000)),
     Column(
@@ -71,12 +63,8 @@ PIPES = (
         limits=(0, 100_000),
     ),
     Column("people", "habitantes hab poblacion personas population", limits=(0, 1e7)),
-    Column(
-        "design_flow_lps", "design_flow caudal_diseno gasto_diseno q_diseno qd", LITRES_PER_SECOND, _FLOW_LPS
-    ),
-    Column(
-        "diameter_mm", "diameter diametro diam diametro_interior diametro_interno d", MILLIMETRES, (20, 4_000)
-    ),
+    Column("design_flow_lps", "design_flow caudal_diseno gasto_diseno q_diseno qd", LITRES_PER_SECOND, _FLOW_LPS),
+    Column("diameter_mm", "diameter diametro diam diametro_interior diametro_interno d", MILLIMETRES, (20, 4_000)),
     Column("invert_up_m", _joined(_INVERT, "up inicial inicio arriba aguas_arriba"), METRES, _LEVEL_M),
     Column("invert_down_m", _joined(_INVERT, "down final fin abajo aguas_abajo"), METRES, _LEVEL_M),
     Column("kind", "type tipo"),

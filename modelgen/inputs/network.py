@@ -26,9 +26,7 @@ _SURELY_MM = 100  # below this, a diameter with no unit may be in centimetres or
 
 
 def read_network(given: NetworkTable, file: ProjectFile, reading: Reading) -> tuple[GivenNetwork, str | None]:
-    sheet = read_sheet(
-        reading.file(given.manholes.path, "network.manholes"), given.manholes.layer, _MANHOLE_SHEETS
-    )
+    sheet = read_sheet(reading.file(given.manholes.path, "network.manholes"), given.manholes.layer, _MANHOLE_SHEETS)
     manholes = table_of(sheet, columns.MANHOLES)
     sheet = read_sheet(reading.file(given.pipes.path, "network.pipes"), given.pipes.layer, _PIPE_SHEETS)
     pipes = table_of(sheet, columns.PIPES)
@@ -162,9 +160,7 @@ def _pipes(
 def _ids(table: Table, names: Sequence[str], reading: Reading) -> list[str]:
     ids = safe_ids(names)
     if changes := [f"{old} → {new}" for old, new in zip(names, ids, strict=True) if old != new]:
-        reading.warn(
-            msg("input.ids_changed", file=table.sheet.path.name, count=len(changes), ids=some(changes))
-        )
+        reading.warn(msg("input.ids_changed", file=table.sheet.path.name, count=len(changes), ids=some(changes)))
     return ids
 
 
@@ -173,7 +169,5 @@ def _kinds(table: Table, kinds: Mapping[str, str]) -> list[str | None]:
     texts = table.texts("kind")
     for row, text in enumerate(texts):
         if not is_blank(text) and folded(text) not in known:
-            raise table.error(
-                row, "kind", msg("input.want_choice", given=repr(text), choices=", ".join(kinds))
-            )
+            raise table.error(row, "kind", msg("input.want_choice", given=repr(text), choices=", ".join(kinds)))
     return [known.get(folded(text)) for text in texts]

@@ -29,9 +29,7 @@ def parcels_of(layer: Layer, source: ParcelSource, default_people: float, readin
     geometries = _shapes(layer, reading)
     people = layer.numbers(source.people_field)
     if source.people_field and (blank := [i for i, count in enumerate(people) if count is None]):
-        message = msg(
-            "input.people_blank", count=len(blank), field=source.people_field, people=default_people
-        )
+        message = msg("input.people_blank", count=len(blank), field=source.people_field, people=default_people)
         reading.warn(message, places(geometries[blank]).tolist())
     columns = zip(
         _ids(layer, source.id_field, reading),
@@ -97,21 +95,14 @@ def _ids(layer: Layer, field: str | None, reading: Reading) -> list[str]:
             taken.add(ids[i])
             renamed.append(i)
     if renamed:
-        message = msg(
-            "input.parcel_ids", count=len(renamed), field=field, ids=some([ids[i] for i in renamed])
-        )
+        message = msg("input.parcel_ids", count=len(renamed), field=field, ids=some([ids[i] for i in renamed]))
         reading.warn(message, places(layer.geometries[renamed]).tolist())
     return ids
 
 
 def _uses(layer: Layer, field: str | None, reading: Reading) -> list[LandUse]:
     given = ["" if is_blank(value) else as_text(value) for value in layer.values(field)]
-    known = {
-        text: use
-        for text in set(given)
-        for use, words in _USE_WORDS.items()
-        if folded(text).startswith(words)
-    }
+    known = {text: use for text in set(given) for use, words in _USE_WORDS.items() if folded(text).startswith(words)}
     if unknown := [i for i, text in enumerate(given) if text and text not in known]:
         words = some(sorted({given[i] for i in unknown}))
         message = msg("input.use_unknown", count=len(unknown), field=field, words=words)
@@ -124,7 +115,5 @@ def _tanks(layer: Layer, field: str | None) -> list[bool]:
     flags = [as_flag(value) for value in values]
     if None in flags:
         i = flags.index(None)
-        raise layer.error(
-            i, field or "", msg("input.want_choice", given=repr(values[i]), choices="1, 0, sí, no")
-        )
+        raise layer.error(i, field or "", msg("input.want_choice", given=repr(values[i]), choices="1, 0, sí, no"))
     return [bool(flag) for flag in flags]

@@ -10,7 +10,7 @@ from modelgen.inputs.reading import Reading
 from modelgen.inputs.standard_file import resolve_standard
 from modelgen.inputs.toml_file import read_toml, validated
 from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
-from modelgen.standards import with_overrides
+from modelgen.rulebook import with_overrides
 
 
 def read_project(path: Path, language: Language | None = None) -> Project:

@@ -29,9 +29,7 @@ def schematic_plan(count: int, downstream: Mapping[int, tuple[int, float]]) -> l
     return [plan[node] for node in range(count)]
 
 
-def _tree(
-    outlet: int, upstream: list[list[int]], downstream: Mapping[int, tuple[int, float]]
-) -> dict[int, Point]:
+def _tree(outlet: int, upstream: list[list[int]], downstream: Mapping[int, tuple[int, float]]) -> dict[int, Point]:
     order = [outlet]
     for node in order:
         order.extend(upstream[node])

@@ -75,9 +75,7 @@ def _delimiter(lines: list[str]) -> str:
         return stated[1]
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
     counts = {mark: sum(mark in line.strip() for line in bare) for mark in ";\t|,"}
-    counts[" "] = sum(
-        sum(is_number(word) and word.strip(",") == word for word in line.split()) >= 3 for line in bare
-    )
+    counts[" "] = sum(sum(is_number(word) and word.strip(",") == word for word in line.split()) >= 3 for line in bare)
     # The comma comes last: it may be the decimal mark of a file that any of the others divides.
     most = max(counts.values())
     return next((mark for mark in ";\t| " if counts[mark] > 0.6 * most), ",")

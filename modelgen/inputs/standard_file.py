@@ -4,7 +4,7 @@ from pathlib import Path
 
 from modelgen.errors import InputError
 from modelgen.messages import msg
-from modelgen.standards import Standard, builtin_names, builtin_standard
+from modelgen.rulebook import Standard, builtin_names, builtin_standard
 
 
 def resolve_standard(given: str, file: Path | str) -> Standard:

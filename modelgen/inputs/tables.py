@@ -150,9 +150,7 @@ def table_of(sheet: Sheet, columns: Sequence[Column]) -> Table:
     absent = {key: column.name for key, (column, _) in known.items() if column.name not in headings}
     for text in ignored:
         if near := difflib.get_close_matches(_key(text), [k for k in absent if len(k) > 3], 1, 0.82):
-            raise InputError(
-                sheet.path, place, msg("input.column_misspelt", given=text, nearest=absent[near[0]])
-            )
+            raise InputError(sheet.path, place, msg("input.column_misspelt", given=text, nearest=absent[near[0]]))
     for column in columns:
         if column.required and column.name not in headings:
             problem = msg("input.column_missing", name=column.name, found=some([t for t in texts if t], 20))

@@ -12,9 +12,7 @@ def require_unique(table: Table, name: str) -> None:
     seen: dict[str, int] = {}
     for row, text in enumerate(table.texts(name)):
         if text and seen.setdefault(text, row) != row:
-            raise table.error(
-                row, name, msg("input.duplicate_id", id=text, row=table.rows[seen[text]].number)
-            )
+            raise table.error(row, name, msg("input.duplicate_id", id=text, row=table.rows[seen[text]].number))
 
 
 def links(manholes: Table, pipes: Table) -> list[tuple[int, int]]:

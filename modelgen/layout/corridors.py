@@ -39,9 +39,7 @@ class Reach:
     def houses_from(self, node: int) -> list[Connection]:
         """Copies of its houses, with chainages from one of its ends."""
         return [
-            replace(
-                house, chainage_m=house.chainage_m if node == self.a else self.length_m - house.chainage_m
-            )
+            replace(house, chainage_m=house.chainage_m if node == self.a else self.length_m - house.chainage_m)
             for house in self.houses
         ]
 
@@ -58,6 +56,10 @@ class Corridors:
     unserved: list[Connection] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     given: dict[int, GivenManhole] = field(default_factory=dict)
+
+    @cached_property
+    def given_pipes(self) -> dict[str, GivenPipe]:
+        return {reach.given.id: reach.given for reach in self.reaches if reach.given}
 
     @cached_property
     def touching(self) -> list[list[tuple[int, int]]]:

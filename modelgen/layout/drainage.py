@@ -8,6 +8,9 @@ from dataclasses import dataclass, field
 from modelgen.costs.rates import DEPTH_STEP_M, Rates
 from modelgen.layout.corridors import Corridors
 
+_MAIN_STEP_MM = 50
+_WIDER_LPS = 140  # about what a 400 mm sewer carries beyond a 200 mm one
+
 
 @dataclass(frozen=True, slots=True)
 class Envelope:
@@ -24,7 +27,6 @@ class Envelope:
     drain_depth_m: float
     lateral_slope: float
     max_head_m: float
-    main_nominal_mm: float
     least_pump_lps: float
 
 
@@ -41,25 +43,28 @@ class Drainage:
     def __init__(self, corridors: Corridors, envelope: Envelope, rates: Rates) -> None:
         self.corridors, self.envelope, self.rates = corridors, envelope, rates
         self.top_m = [ground_m - envelope.cover_m for ground_m in corridors.ground_m]
-        self.floor_m = [
-            ground_m - envelope.max_depth_m + envelope.diameter_m for ground_m in corridors.ground_m
-        ]
+        self.floor_m = [ground_m - envelope.max_depth_m + envelope.diameter_m for ground_m in corridors.ground_m]
         self.fall_m = [envelope.slope * reach.length_m + 0.001 for reach in corridors.reaches]
         self.outlet_levels_m = {
             node: self.floor_m[node] if invert_m is None else invert_m + envelope.diameter_m + 0.001
             for node, invert_m in corridors.outlets.items()
         }
-        self._laid = [
-            rates.laid_table("sewer_m", envelope.nominal_mm, paved).tolist() for paved in (True, False)
-        ]
-        self.main_cost_m = float(rates.laid_m("pressure_m", envelope.main_nominal_mm, 1.0))
+        self._laid = [rates.laid_table("sewer_m", envelope.nominal_mm, paved).tolist() for paved in (True, False)]
+        self._main_m = [float(rates.laid_m("pressure_m", _MAIN_STEP_MM * step, 1.0)) for step in range(1, 21)]
+        self._widening_m = (rates.laid_m("sewer_m", 400, 1.5) - rates.laid_m("sewer_m", 200, 1.5)).item() / _WIDER_LPS
+        # By (reach, start): the lowest and highest start of a pipe at the least slope.
+        self._starts_m: dict[tuple[int, int], tuple[float, float]] = {}
+        for index, reach in enumerate(corridors.reaches):
+            for start, slope in ((reach.a, 1), (reach.b, -1)):
+                fall_m = self.fall_m[index]
+                raised_m = [z + fall_m * (slope * at_m / reach.length_m + (slope < 0)) for at_m, z in reach.ground]
+                lowest_m = max(raised_m) - envelope.max_depth_m + envelope.diameter_m + 0.002
+                self._starts_m[index, start] = lowest_m, min(raised_m) - envelope.cover_m
         self._taps = [
             [
                 (
                     house.chainage_m / reach.length_m,
-                    (house.ground_m or 0.0)
-                    - envelope.drain_depth_m
-                    - envelope.lateral_slope * house.lateral_m,
+                    (house.ground_m or 0.0) - envelope.drain_depth_m - envelope.lateral_slope * house.lateral_m,
                 )
                 for house in reach.houses
             ]
@@ -68,6 +73,10 @@ class Drainage:
 
     def least_level_m(self, reach: int, start: int, end_level_m: float) -> float:
         """The lowest start from which a pipe still arrives at ``end_level_m``; infinite if it would surface."""
+        lowest_m, highest_m = self._starts_m[reach, start]
+        if (up_m := max(end_level_m + self.fall_m[reach], lowest_m)) <= highest_m:
+            return up_m
+        # The ground falls too fast for the least slope.
         record = self.corridors.reaches[reach]
         end = record.other(start)
         sag_m, hump_m, _ = record.relief_m
@@ -83,9 +92,7 @@ class Drainage:
         )
         return up_m if covered else math.inf
 
-    def catchment(
-        self, sinks: Mapping[int, float], known: Mapping[int, float] | None = None
-    ) -> dict[int, float]:
+    def catchment(self, sinks: Mapping[int, float], known: Mapping[int, float] | None = None) -> dict[int, float]:
         """For each node that can drain to a sink, the lowest level from which it can, lowest first.
 
         Nodes that are as well off in ``known`` are left out.
@@ -104,11 +111,40 @@ class Drainage:
                         heapq.heappush(queue, (up_m, other))
         return levels_m
 
+    def along(self, routing: Routing, stations: list[int]) -> tuple[dict[int, float], dict[int, int]]:
+        """For each node, the lowest level from which it drains by a routing, and the sink that it reaches."""
+        levels_m = self.sinks(stations)
+        sink_of = {node: node for node in levels_m}
+        order = list(levels_m)
+        for node in order:
+            for reach, other in self.corridors.touching[node]:
+                if routing.outflow[other] == reach:
+                    levels_m[other] = self.least_level_m(reach, other, levels_m[node])
+                    sink_of[other] = sink_of[node]
+                    order.append(other)
+        return levels_m, sink_of
+
+    def sinks(self, stations: list[int]) -> dict[int, float]:
+        """The lowest level at which each outlet and station can be entered."""
+        return self.outlet_levels_m | {node: self.floor_m[node] for node in stations}
+
+    def main_cost_m(self, pump_lps: float) -> float:
+        """A metre of force main, sized for about 1.2 m/s."""
+        steps = min(max(37 * math.sqrt(pump_lps), 90) / _MAIN_STEP_MM - 1, len(self._main_m) - 2)
+        return _between(self._main_m, steps)
+
+    def loading_cost(self, flow_lps: float, length_m: float) -> float:
+        """The wider pipe that more flow calls for along a sewer, on average."""
+        return flow_lps * length_m * self._widening_m
+
     def shallowest(self, reach: int, start: int, level_m: float) -> tuple[float, float]:
         """Both ends of the shallowest pipe that leaves no higher than ``level_m``."""
         record = self.corridors.reaches[reach]
         sag_m = record.relief_m[0]
-        up_m = min(level_m, self.top_m[start] - sag_m)
+        highest_m = self._starts_m[reach, start][1]
+        up_m = min(level_m, max(highest_m, self.top_m[start] - sag_m))
+        if up_m <= highest_m:
+            return up_m, up_m - self.fall_m[reach]
         return up_m, min(up_m - self.fall_m[reach], self.top_m[record.other(start)] - sag_m)
 
     def cost(self, reach: int, start: int, up_m: float, down_m: float) -> float:
@@ -118,13 +154,8 @@ class Drainage:
         depth_m = (ground_m[record.a] + ground_m[record.b] - up_m - down_m) / 2 + record.relief_m[2]
         laid = self._laid[record.easement]
         steps = min(max((depth_m + envelope.diameter_m) / DEPTH_STEP_M, 0), len(laid) - 2)
-        step = int(steps)
-        price_m = laid[step] + (laid[step + 1] - laid[step]) * (steps - step)
-        cost = (
-            record.length_m * price_m
-            + envelope.node_cost
-            + envelope.node_cost_per_m * (ground_m[start] - up_m)
-        )
+        price_m = _between(laid, steps)
+        cost = record.length_m * price_m + envelope.node_cost + envelope.node_cost_per_m * (ground_m[start] - up_m)
         at_a, at_b = (up_m, down_m) if start == record.a else (down_m, up_m)
         for share, highest_m in self._taps[reach]:
             short_m = at_a + (at_b - at_a) * share - highest_m
@@ -132,3 +163,8 @@ class Drainage:
                 # Sizing will dig down to a low house when that is cheaper than its pump.
                 cost += envelope.house_pump_cost * min(short_m / 3, 1.0)
         return cost
+
+
+def _between(table: list[float], steps: float) -> float:
+    step = int(steps)
+    return table[step] + (table[step + 1] - table[step]) * (steps - step)

@@ -20,20 +20,15 @@ def route_given(drainage: Drainage) -> tuple[Routing, list[Notice]]:
     corridors = drainage.corridors
     drawn = as_drawn(corridors).outflow
     routing = Routing(list(drawn))
-    pumped = {
-        i for i, reach in enumerate(corridors.reaches) if reach.given and reach.given.kind == "force_main"
-    }
+    pumped = {i for i, reach in enumerate(corridors.reaches) if reach.given and reach.given.kind == "force_main"}
     fed_by_main = {corridors.reaches[index].b for index in pumped}
     for node, manhole in corridors.given.items():
-        if drawn[node] >= 0 and (
-            manhole.kind == "lift_station" or drawn[node] in pumped and node not in fed_by_main
-        ):
+        if drawn[node] >= 0 and (manhole.kind == "lift_station" or (drawn[node] in pumped and node not in fed_by_main)):
             routing.mains[node] = _drawn_main(corridors, drawn, pumped, node) or _main(drainage, drawn, node)
     obstacles: list[Notice] = []
     hopeless: set[int] = set()
     while (
-        not _has_fixed_levels(corridors)
-        and (low := _first_low_point(drainage, drawn, routing, hopeless)) is not None
+        not _has_fixed_levels(corridors) and (low := _first_low_point(drainage, drawn, routing, hopeless)) is not None
     ):
         main = _main(drainage, drawn, low)
         if len(corridors.touching[low]) > 1 or corridors.given[low].inflow_lps:
@@ -57,10 +52,9 @@ def route_given(drainage: Drainage) -> tuple[Routing, list[Notice]]:
 
 
 def _has_fixed_levels(corridors: Corridors) -> bool:
-    pipes = [reach.given for reach in corridors.reaches if reach.given]
+    pipes = corridors.given_pipes.values()
     return any(pipe.invert_up_m is not None or pipe.invert_down_m is not None for pipe in pipes) or any(
-        manhole.invert_m is not None and node not in corridors.outlets
-        for node, manhole in corridors.given.items()
+        manhole.invert_m is not None and node not in corridors.outlets for node, manhole in corridors.given.items()
     )
 
 
@@ -96,9 +90,7 @@ def _reaches_outlet(drainage: Drainage, drawn: list[int], node: int) -> bool:
     return True
 
 
-def _first_low_point(
-    drainage: Drainage, drawn: list[int], routing: Routing, hopeless: set[int]
-) -> int | None:
+def _first_low_point(drainage: Drainage, drawn: list[int], routing: Routing, hopeless: set[int]) -> int | None:
     """The low point above the first pipe that runs too deep."""
     corridors = drainage.corridors
     skipped = hopeless.union(*routing.mains.values())

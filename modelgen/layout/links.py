@@ -102,7 +102,5 @@ def link_parcels(graph: nx.Graph, shapes: np.ndarray, terrain: Terrain, options:
         ground_m = np.concatenate([ground_m, terrain.elevation_m(new_xy[:, 0], new_xy[:, 1])])
         still = np.flatnonzero(np.isfinite(waiting_m))
         spur_m = shapely.distance(shapes[far[still]], shapely.LineString([line.coords[0], added[-1]]))
-        waiting_m[still] = np.where(
-            spur_m <= options.max_lateral_m, np.inf, np.minimum(waiting_m[still], spur_m)
-        )
+        waiting_m[still] = np.where(spur_m <= options.max_lateral_m, np.inf, np.minimum(waiting_m[still], spur_m))
     return street_m

@@ -55,7 +55,7 @@ def ground_profiles(segments: list[Segment], terrain: Terrain) -> list[list[Poin
     line_of = np.repeat(np.arange(len(samples)), [len(at_m) for at_m, _ in samples])
     at_m, level_m = np.hstack(samples)
     lines = shapely.linestrings(at_m.round(2), level_m.round(3), indices=line_of)
-    kept, line_of = shapely.get_coordinates(shapely.simplify(lines, 0.01, False), return_index=True)
+    kept, line_of = shapely.get_coordinates(shapely.simplify(lines, 0.01, preserve_topology=False), return_index=True)
     profiles: list[list[Point]] = [[] for _ in segments]
     for line, (chainage_m, ground_m) in zip(line_of.tolist(), kept.tolist(), strict=True):
         profiles[line].append((chainage_m, ground_m))
@@ -71,9 +71,7 @@ def _samples(segments: list[Segment], terrain: Terrain) -> list[tuple[Floats, Fl
     share = (np.arange(counts.sum()) - firsts[line_of]) / (counts[line_of] - 1)
     xy = ends[line_of, 0] * (1 - share[:, None]) + ends[line_of, 1] * share[:, None]
     level_m = terrain.elevation_m(xy[:, 0], xy[:, 1])
-    return list(
-        zip(np.split(share * length_m[line_of], firsts[1:]), np.split(level_m, firsts[1:]), strict=True)
-    )
+    return list(zip(np.split(share * length_m[line_of], firsts[1:]), np.split(level_m, firsts[1:]), strict=True))
 
 
 def _grade_breaks(at_m: Floats, level_m: Floats) -> list[float]:

@@ -66,9 +66,7 @@ def _link_outlets(graph: nx.Graph, site: Site, project: Project) -> dict[Point, 
             project.layout.max_easement_m,
         )
         if point not in graph:
-            raise InputError(
-                project.path, f"outlets[{number}]", msg("layout.outlet_far", gap=gap_m, limit=limit_m)
-            )
+            raise InputError(project.path, f"outlets[{number}]", msg("layout.outlet_far", gap=gap_m, limit=limit_m))
         outlets[point] = outlet.invert_m
     return outlets
 
@@ -117,9 +115,7 @@ def _reachable_parcels(
     return reachable, unserved
 
 
-def _attach(
-    parcels: list[Parcel], segments: list[Segment], site: Site, person_lps: float
-) -> list[list[Connection]]:
+def _attach(parcels: list[Parcel], segments: list[Segment], site: Site, person_lps: float) -> list[list[Connection]]:
     houses: list[list[Connection]] = [[] for _ in segments]
     if not parcels:
         return houses
@@ -127,9 +123,7 @@ def _attach(
     shapes = np.array([parcel.geometry for parcel in parcels], dtype=object)
     centres = shapely.point_on_surface(shapes)
     reach_of = _frontages(shapes, centres, lines)
-    _leave_corners(
-        reach_of, shapely.line_locate_point(lines[reach_of], centres), segments, shapely.length(lines)
-    )
+    _leave_corners(reach_of, shapely.line_locate_point(lines[reach_of], centres), segments, shapely.length(lines))
     chainage_m = shapely.line_locate_point(lines[reach_of], centres)
     taps = shapely.line_interpolate_point(lines[reach_of], chainage_m)
     lateral_m = np.minimum(shapely.distance(taps, centres), shapely.distance(taps, shapes) + _HOUSE_SETBACK_M)
@@ -155,9 +149,7 @@ def _frontages(shapes: np.ndarray, centres: np.ndarray, lines: np.ndarray) -> np
     return np.asarray(reach[order][np.unique(parcel[order], return_index=True)[1]])
 
 
-def _leave_corners(
-    reach_of: np.ndarray, chainage_m: np.ndarray, segments: list[Segment], length_m: np.ndarray
-) -> None:
+def _leave_corners(reach_of: np.ndarray, chainage_m: np.ndarray, segments: list[Segment], length_m: np.ndarray) -> None:
     """Spare a reach whose only houses stand at its ends, where another reach needs a sewer anyway."""
     at_end = np.minimum(chainage_m, length_m[reach_of] - chainage_m) < _CORNER_M
     needed = set(reach_of[~at_end].tolist())

@@ -35,7 +35,7 @@ class Names:
     def __init__(self, corridors: Corridors) -> None:
         self._counts: dict[str, int] = defaultdict(int)
         self._taken = {manhole.id.casefold() for manhole in corridors.given.values()}
-        self._taken |= {reach.given.id.casefold() for reach in corridors.reaches if reach.given}
+        self._taken |= {id_.casefold() for id_ in corridors.given_pipes}
 
     def next(self, prefix: str) -> str:
         while True:
@@ -192,9 +192,7 @@ class _Builder:
             return
         for index in main:
             reach = corridors.reaches[index]
-            pipe.ground += [
-                (round(pipe.length_m + at_m, 2), level_m) for at_m, level_m in reach.ground_from(node)[1:]
-            ]
+            pipe.ground += [(round(pipe.length_m + at_m, 2), level_m) for at_m, level_m in reach.ground_from(node)[1:]]
             pipe.length_m, node = pipe.ground[-1][0], reach.other(node)
             pipe.vertices.append(corridors.places[node])
             pipe.easement |= reach.easement
@@ -214,20 +212,14 @@ def place_on(pipe: Pipe, chainage_m: float) -> Point:
 def ground_at(pipe: Pipe, chainage_m: float) -> float:
     for (from_m, from_level_m), (to_m, to_level_m) in pairwise(pipe.ground):
         if chainage_m <= to_m:
-            return round(
-                from_level_m + (to_level_m - from_level_m) * (chainage_m - from_m) / (to_m - from_m), 3
-            )
+            return round(from_level_m + (to_level_m - from_level_m) * (chainage_m - from_m) / (to_m - from_m), 3)
     return pipe.ground[-1][1]
 
 
 def cut_pipe(pipe: Pipe, houses: list[Connection], from_m: float, to_m: float) -> None:
     """Keep only the stretch of a straight pipe between two chainages."""
     length_m = round(to_m - from_m, 2)
-    inner = [
-        (round(at_m - from_m, 2), level_m)
-        for at_m, level_m in pipe.ground
-        if from_m + 0.01 < at_m < to_m - 0.01
-    ]
+    inner = [(round(at_m - from_m, 2), level_m) for at_m, level_m in pipe.ground if from_m + 0.01 < at_m < to_m - 0.01]
     pipe.vertices = [place_on(pipe, from_m), place_on(pipe, to_m)]
     pipe.ground = [(0.0, ground_at(pipe, from_m)), *inner, (length_m, ground_at(pipe, to_m))]
     pipe.length_m = length_m
@@ -252,9 +244,7 @@ def split_pipe(
         for house in own:
             house.pipe = piece.id
         if pieces:
-            node = Node(
-                names.next(style.node_prefix), style.node_kind, *piece.vertices[0], piece.ground[0][1]
-            )
+            node = Node(names.next(style.node_prefix), style.node_kind, *piece.vertices[0], piece.ground[0][1])
             network.nodes[node.id] = node
             pieces[-1].end = piece.start = node.id
         network.pipes[piece.id] = piece

@@ -121,9 +121,7 @@ def _labels(dxf: Dxf, network: Network, reaches: list[Reach], language: Language
         # A force main often shares a street with a sewer, so its marks have their own colour.
         arrows, layer = ("main_labels",) * 2 if pipe.kind == "force_main" else ("arrows", "pipe_labels")
         if math.dist(start, end) > 5:
-            dxf.symbol(
-                arrows, "arrow", middle, math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
-            )
+            dxf.symbol(arrows, "arrow", middle, math.degrees(math.atan2(end[1] - start[1], end[0] - start[0])))
         grade = "" if slope is None else f"{slope * 1000:.1f}-" if slope >= 0 else f"({slope * 1000:.1f})-"
         text = f"{reach.length_m:.1f}-{grade}{pipe.nominal_mm or pipe.diameter_mm:.0f}"
         if label := lettering.beside(text, start, end):
@@ -167,9 +165,7 @@ def _legend(
     for kind in dict.fromkeys(pipe.kind for pipe in network.pipes.values()):
         write(word("kind", kind, language), indent_m=14)
         dxf.line(kind, [(x, y + 1.2), (x + 10, y + 1.2)])
-    symbols = {node.kind: f"term.{node.kind}" for node in network.nodes.values()} | {
-        "arrow": "report.legend_arrow"
-    }
+    symbols = {node.kind: f"term.{node.kind}" for node in network.nodes.values()} | {"arrow": "report.legend_arrow"}
     if network.fittings:
         symbols["fitting"] = "report.table_fittings"
     if any(connection.status == "unserved" for connection in network.connections):

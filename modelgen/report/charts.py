@@ -23,8 +23,7 @@ class Figure:
 
 def chart_figure(chart: Chart, language: Language) -> Figure:
     series = [
-        [(x, y) for x, y in zip(s.x, s.y, strict=True) if math.isfinite(x) and math.isfinite(y)]
-        for s in chart.series
+        [(x, y) for x, y in zip(s.x, s.y, strict=True) if math.isfinite(x) and math.isfinite(y)] for s in chart.series
     ]
     xs, ys = zip(*([point for points in series for point in points] or [(0.0, 0.0)]), strict=True)
     x_ticks, y_ticks = ticks(min(xs), max(xs), 8), ticks(min(ys), max(ys), 6)

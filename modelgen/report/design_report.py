@@ -16,7 +16,7 @@ from modelgen.report.profile_drawing import page_profile
 from modelgen.report.profiles import Profile
 from modelgen.report.readings import ordered_stations
 from modelgen.report.sheet import Sheet
-from modelgen.standards import Criterion
+from modelgen.rulebook import Criterion
 
 _PIPE_COLUMNS = (
     *("id", "from", "to", "kind", "length_m", "people", "mean_flow_lps", "min_flow_lps", "design_flow_lps"),

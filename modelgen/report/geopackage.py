@@ -44,9 +44,7 @@ def write_geopackage(outcome: Outcome, sheets: Mapping[str, Sheet], path: Path, 
         _write(path, _styles(language), None, None, None)
 
 
-def _write(
-    path: Path, sheet: Sheet, geometry: NDArray[Any] | None, shape: str | None, crs: str | None
-) -> None:
+def _write(path: Path, sheet: Sheet, geometry: NDArray[Any] | None, shape: str | None, crs: str | None) -> None:
     raw.write(
         str(path),
         geometry,

@@ -11,7 +11,7 @@ from modelgen.messages import Language, Message, Text, msg, render
 from modelgen.report.charts import chart_figure
 from modelgen.report.findings import by_rule, value_and_limit
 from modelgen.report.sheet import Sheet, figure, formatter, heading, table_sheet, unit_text
-from modelgen.standards.criteria import Rows
+from modelgen.rulebook.criteria import Rows
 
 _TEMPLATES = Path(__file__).parent.parent / "templates" / "report"
 
@@ -84,6 +84,4 @@ def _html_table(sheet: Sheet, language: Language) -> Markup:
             heads.append(f"<th>{escape(heading(name, language))}</th>")
             columns.append([f"<td>{show(cell)}</td>" for cell in cells])
     rows = "\n".join([f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True)])
-    return Markup(
-        f'<table class="data"><thead><tr>{"".join(heads)}</tr></thead><tbody>{rows}</tbody></table>'
-    )
+    return Markup(f'<table class="data"><thead><tr>{"".join(heads)}</tr></thead><tbody>{rows}</tbody></table>')

@@ -130,9 +130,7 @@ def _baseline(row: int) -> float:
     return _BAND - _ROW * (row + 1) + 0.8
 
 
-def _band(
-    drawing: Drawing, profile: Profile, chainages: list[float], columns: list[float], language: Language
-) -> None:
+def _band(drawing: Drawing, profile: Profile, chainages: list[float], columns: list[float], language: Language) -> None:
     right, split = columns[-1] + _MARGIN, _ROW * len(_REACH_ROWS)
     drawing.line("frame", [(0.2, 0.2), (right, 0.2), (right, _BAND), (0.2, _BAND), (0.2, 0.2)])
     drawing.line("frame", [(0.2, split), (right, split)])

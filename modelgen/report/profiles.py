@@ -63,9 +63,7 @@ def network_profiles(network: Network, peak: Run | None) -> list[Profile]:
     """Every pipe but the house services is on exactly one profile. The longest line comes first."""
     services = service_pipes(network)
     outgoing = network.outgoing()
-    branching = {
-        node for node, pipes in network.incoming().items() if sum(p.id not in services for p in pipes) > 1
-    }
+    branching = {node for node, pipes in network.incoming().items() if sum(p.id not in services for p in pipes) > 1}
     grades = {pipe.id: grade for pipe in network.pipes.values() if (grade := _grade(pipe, peak))}
     tanks: dict[str, list[Point]] = {}
     for c in network.connections:
@@ -82,9 +80,7 @@ def network_profiles(network: Network, peak: Run | None) -> list[Profile]:
             nodes = [network.nodes[end] for end in ends]
             invert_out_m = outgoing[ends[-1]].invert_up_m if ends[-1] in outgoing else None
             profiles.append(
-                Profile(
-                    number, sheet + 1, sheets, start_m, part, nodes, invert_in_m, invert_out_m, grades, tanks
-                )
+                Profile(number, sheet + 1, sheets, start_m, part, nodes, invert_in_m, invert_out_m, grades, tanks)
             )
             start_m += sum(reach.length_m for reach in part)
             invert_in_m = part[-1].pipes[-1].invert_down_m

@@ -102,9 +102,7 @@ class _Book:
         return page
 
     def bill(self, sheet: Sheet, currency: str, indicative: bool) -> None:
-        page = self.table(
-            replace(sheet, columns=_BILL, rows=list(zip(*map(sheet.column, _BILL), strict=True)))
-        )
+        page = self.table(replace(sheet, columns=_BILL, rows=list(zip(*map(sheet.column, _BILL), strict=True))))
         amounts, last = sheet.column("cost"), len(sheet.rows) + 1
         for row, amount in enumerate(amounts, 2):
             page.write_formula(f"{_AMOUNT}{row}", f"={_QUANTITY}{row}*{_PRICE}{row}", None, amount)

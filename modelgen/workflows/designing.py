@@ -1,20 +1,25 @@
 """The ``design`` command."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from modelgen.checks.network import check_network
+from modelgen.checks.sewer_runs import flow_match_checks
 from modelgen.checks.verdict import distrust_if_unbalanced, unevaluated_notices, verdict
 from modelgen.costs.prices import load_prices
 from modelgen.costs.quantities import price_network
 from modelgen.costs.rates import Rates
 from modelgen.designers.context import Context, Effort
 from modelgen.designers.systems import SYSTEMS, design_network
+from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome, Run
 from modelgen.engines.models import Model, models_of
 from modelgen.inputs import read_project
 from modelgen.layout.survey import survey
 from modelgen.loads.flows import FlowRules
 from modelgen.messages import Language, Message, msg
+from modelgen.rulebook import Criteria
 from modelgen.workflows.options import Progress, RunMode, Teller, require_choice, require_options, speaking
 from modelgen.workflows.results import Design
 
@@ -39,9 +44,7 @@ def design(
     return Design(design_outcome(context, system, run, teller))
 
 
-def prepare(
-    path: Path, effort: Effort, lang: Language | None, progress: Progress | None
-) -> tuple[Context, Teller]:
+def prepare(path: Path, effort: Effort, lang: Language | None, progress: Progress | None) -> tuple[Context, Teller]:
     project = read_project(path, lang)
     teller = Teller(progress, project.language)
     teller.step(msg("progress.survey"))
@@ -56,7 +59,7 @@ def design_outcome(context: Context, system: str, run: RunMode, teller: Teller) 
     teller.step(msg("progress.design", system=Message(f"term.{system}")))
     network = design_network(context, system)
     models = models_of(network, project, system)
-    runs = [] if network.obstacles else _run(models, run, teller)
+    runs = [] if network.obstacles else _run(models, run, teller, partial(_settled, network, project.standard["model"]))
     for result in runs:
         distrust_if_unbalanced(result, project.standard["model"])
     teller.step(msg("progress.check"))
@@ -81,11 +84,16 @@ def design_outcome(context: Context, system: str, run: RunMode, teller: Teller) 
     )
 
 
-def _run(models: list[Model], mode: RunMode, teller: Teller) -> list[Run]:
+def _run(models: list[Model], mode: RunMode, teller: Teller, settled: Callable[[Run], bool]) -> list[Run]:
     wanted = {
         "none": [],
         "peak": [model for model in models if model.kind == "peak"],
         "auto": [model for model in models if model.quick],
         "day": models,
     }[mode]
-    return [model.run(teller.step(msg("progress.run", file=model.file))) for model in wanted]
+    return [model.run(teller.step(msg("progress.run", file=model.file)), settled) for model in wanted]
+
+
+def _settled(network: Network, criteria: Criteria, run: Run) -> bool:
+    distrust_if_unbalanced(run, criteria)
+    return run.trouble is None and all(check.status != "fail" for check in flow_match_checks(network, [run], criteria))

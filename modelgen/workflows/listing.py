@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from modelgen.messages import DEFAULT_LANGUAGE, Language, Message
-from modelgen.standards import builtin_names, builtin_standard
-from modelgen.standards.criteria import Value
+from modelgen.messages import DEFAULT_LANGUAGE, Language
+from modelgen.rulebook import builtin_names, builtin_standard
+from modelgen.rulebook.criteria import Value
 from modelgen.workflows.options import require_choice
 from modelgen.workflows.output import write_folder
 
@@ -47,10 +47,4 @@ def standards(name: str | None = None, *, lang: Language | None = None) -> Stand
 def _as_toml(value: Value | tuple[float, ...]) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(map(_as_toml, value))}]"
-    return (
-        str(value).lower()
-        if isinstance(value, bool)
-        else f'"{value}"'
-        if isinstance(value, str)
-        else f"{value:g}"
-    )
+    return str(value).lower() if isinstance(value, bool) else f'"{value}"' if isinstance(value, str) else f"{value:g}"

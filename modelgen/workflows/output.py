@@ -9,9 +9,7 @@ from modelgen.messages import Language, msg
 from modelgen.workflows.options import speaking
 
 
-def write_folder(
-    target: Path, write: Callable[[Path], None], inputs: Iterable[Path], language: Language
-) -> Path:
+def write_folder(target: Path, write: Callable[[Path], None], inputs: Iterable[Path], language: Language) -> Path:
     """``write`` fills a scratch folder, whose files then move into ``target``."""
     with speaking(language), tempfile.TemporaryDirectory(prefix="modelgen-") as name:
         staged = Path(name)
@@ -26,7 +24,5 @@ def write_folder(
                 (target / file).parent.mkdir(parents=True, exist_ok=True)
                 (target / file).write_bytes((staged / file).read_bytes())
         except OSError as error:
-            raise InputError(
-                error.filename or target, None, msg("output.unwritable", why=error.strerror)
-            ) from error
+            raise InputError(error.filename or target, None, msg("output.unwritable", why=error.strerror)) from error
     return target

@@ -66,9 +66,7 @@ def site_project(
             write_layer(folder / name, geometries)
     if not (folder / "dem.tif").exists():
         write_dem(folder / "dem.tif", grid_levels())
-    text = (
-        f"{top}\n[site]\nstreets = {streets}\nparcels = {parcels}\nterrain = {terrain}\n[[outlets]]\n{outlet}"
-    )
+    text = f"{top}\n[site]\nstreets = {streets}\nparcels = {parcels}\nterrain = {terrain}\n[[outlets]]\n{outlet}"
     (folder / "project.toml").write_text(text, encoding="utf-8")
     return folder / "project.toml"
 

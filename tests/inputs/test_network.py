@@ -24,9 +24,7 @@ def assert_plain(network):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16"])
 @pytest.mark.parametrize("delimiter", [";", "\t"])
 def test_tables_as_a_spanish_spreadsheet_saves_them(tmp_path, encoding, delimiter):
-    manholes = (
-        "Red de Peñón, etapa 1;\r\n;\r\nBUZÓN;Cota de terreno (m)\r\n1.0;102,5\r\n\r\n2;101,250\r\n3;100\r\n"
-    )
+    manholes = "Red de Peñón, etapa 1;\r\n;\r\nBUZÓN;Cota de terreno (m)\r\n1.0;102,5\r\n\r\n2;101,250\r\n3;100\r\n"
     pipes = "De;A;Longitud (m);Lotes\r\n1;2,0;50,5;4\r\n2; 3 ;60;2\r\nTotal;;110,5;6\r\n"
     tables = (text.replace(";", delimiter) for text in (manholes, pipes))
     assert_plain(read_project(network_project(tmp_path, *tables, encoding=encoding)).source)

@@ -35,9 +35,7 @@ def test_multipart_streets_with_z_and_bridges(tmp_path):
     double = shapely.force_3d(shapely.MultiLineString([STREET, STREET.offset_curve(20)]), 5)
     write_layer(tmp_path / "streets.gpkg", [double, STREET, HOUSES[0]], Bridge=["no", "viaduct", ""])
     project = read_project(site_project(tmp_path))
-    assert [(s.line.has_z, s.bridge) for s in project.source.streets] == [(False, False)] * 2 + [
-        (False, True)
-    ]
+    assert [(s.line.has_z, s.bridge) for s in project.source.streets] == [(False, False)] * 2 + [(False, True)]
     assert "streets_skipped" in notices(project)
 
 

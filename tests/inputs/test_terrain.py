@@ -78,9 +78,7 @@ def test_nodata_zero_over_sea_level_ground(tmp_path):
 
 
 def test_scale_and_offset(tmp_path):
-    write_dem(
-        tmp_path / "dem.tif", ((grid_levels() - 90) * 100).round().astype("int16"), scale=0.01, offset=90
-    )
+    write_dem(tmp_path / "dem.tif", ((grid_levels() - 90) * 100).round().astype("int16"), scale=0.01, offset=90)
     assert_plane(read_project(site_project(tmp_path)))
 
 
@@ -135,10 +133,7 @@ def test_flat_layer_lists_its_attributes(tmp_path):
     ],
 )
 def test_survey_tables(tmp_path, header, row, mark):
-    rows = [
-        row.format(p=p, n=f"{y:.3f}", e=f"{x:.3f}", z=f"{plane_m(x, y):.3f}")
-        for p, (x, y) in enumerate(SPOTS)
-    ]
+    rows = [row.format(p=p, n=f"{y:.3f}", e=f"{x:.3f}", z=f"{plane_m(x, y):.3f}") for p, (x, y) in enumerate(SPOTS)]
     (tmp_path / "puntos.csv").write_text(header + "\n".join(rows).replace(".", mark), encoding="cp1252")
     assert_plane(read_project(site_project(tmp_path, terrain='"puntos.csv"')))
 

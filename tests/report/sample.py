@@ -9,7 +9,7 @@ from modelgen.domain.outcome import Check, Cost, LinkResult, NodeResult, Outcome
 from modelgen.domain.site import GivenNetwork, Project
 from modelgen.domain.station import Station
 from modelgen.messages import msg
-from modelgen.standards import builtin_standard
+from modelgen.rulebook import builtin_standard
 
 X, Y = 500_000.0, 2_200_000.0
 NAME = "Peñón </script><b>&"
@@ -97,9 +97,7 @@ def sample_outcome() -> Outcome:
     )
     run = Run("model_peak.inp", "peak", "SWMM 5.2.4", 0.2, 2, 0.01)
     run.links = {name: LinkResult(1.49, 1.6) for name in network.pipes}
-    run.nodes = {
-        n.id: NodeResult(n.invert_m + 0.03, n.invert_m + 0.04, n.invert_m) for n in network.nodes.values()
-    }
+    run.nodes = {n.id: NodeResult(n.invert_m + 0.03, n.invert_m + 0.04, n.invert_m) for n in network.nodes.values()}
     checks = [
         Check(RULE, name, value, 0.9, "m", "pass", "MAPAS")
         for name, value in zip(network.pipes, (1.0, 1.4, 0.95, 1.2, 1.1), strict=True)

@@ -52,7 +52,7 @@ def test_models_and_a_designs_own_tables_are_written(written: Path) -> None:
 
 def test_summary(written: Path) -> None:
     summary = json.loads((written / "summary.json").read_text("utf-8"))
-    assert summary["parcels"] == {"total": 3, "served": 2, "unserved": 1, "pumped": 1}
+    assert summary["parcels"] == {"total": 3, "served": 2, "unserved": 1}
     assert summary["checks"] == {"pass": 5, "fail": 0, "warn": 0, "not_evaluated": 0}
     assert (summary["pipe_length_m"], summary["max_depth_m"], summary["lift_stations"]) == (285, 2.5, 1)
     assert summary["trusted"] is summary["cost"]["indicative"] is True
@@ -99,8 +99,7 @@ def test_users_text_never_becomes_a_formula(written: Path) -> None:
 
 def test_amounts_are_formulas_with_their_values(written: Path) -> None:
     formulas, values = (
-        openpyxl.load_workbook(written / "tables.xlsx", data_only=only)["Bill of quantities"]
-        for only in (False, True)
+        openpyxl.load_workbook(written / "tables.xlsx", data_only=only)["Bill of quantities"] for only in (False, True)
     )
     assert [formulas[cell].value for cell in ("E2", "F2", "G2", "G5")] == [180, 20.5, "=E2*F2", "=SUM(G2:G4)"]
     assert (values["G2"].value, values["G5"].value) == (3690, 5790)

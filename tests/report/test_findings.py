@@ -29,9 +29,7 @@ def check(status: CheckStatus, value: float | None = 1.0, rule: str = "cover") -
     ],
 )
 def test_verdict(status: Status, statuses: list[CheckStatus], runs: list[Run], headline: str) -> None:
-    assert (
-        verdict(status, [check(s) for s in statuses], runs, []).headline.key == f"report.verdict_{headline}"
-    )
+    assert verdict(status, [check(s) for s in statuses], runs, []).headline.key == f"report.verdict_{headline}"
 
 
 def test_rules_and_their_elements_come_worst_first() -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from modelgen.designers.station import StationSite
-from modelgen.standards import Criteria, builtin_standard, with_overrides
+from modelgen.rulebook import Criteria, builtin_standard, with_overrides
 
 CRITERIA = builtin_standard("conagua")["station"]
 

@@ -53,9 +53,7 @@ def test_a_spoiled_station_is_caught(rule: str) -> None:
 
 @pytest.mark.parametrize("rule", SPOILED)
 def test_a_rule_has_its_messages(rule: str) -> None:
-    assert all(
-        Message(f"{area}.{rule}").text(language) for area in ("rule", "remedy") for language in LANGUAGES
-    )
+    assert all(Message(f"{area}.{rule}").text(language) for area in ("rule", "remedy") for language in LANGUAGES)
 
 
 def test_retention_says_when_the_cycle_rules_it_out() -> None:

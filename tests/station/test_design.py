@@ -120,9 +120,7 @@ def test_a_hard_site_gets_a_design_that_can_be_shown(place: StationSite) -> None
             texts += [exhibit.x_label, exhibit.y_label, *(series.label for series in exhibit.series)]
         else:
             texts += [step.label for step in exhibit.steps]
-    assert all(
-        render(text, language) for text in texts if isinstance(text, Message) for language in LANGUAGES
-    )
+    assert all(render(text, language) for text in texts if isinstance(text, Message) for language in LANGUAGES)
 
 
 def test_every_criterion_has_a_name() -> None:
@@ -147,7 +145,5 @@ def test_random_sites_hold_the_invariants(seed: int) -> None:
     point = operating_point(in_parallel(station.pump_curve, station.duty_pumps), system)
     assert point == pytest.approx((flow_lps, station.total_head_m))
     start_m = station.stop_m + station.total_head_m - minor_loss_m(flow_lps, diameter_m, 7)
-    over_crown_m = [
-        start_m - darcy_loss_m(flow_lps, diameter_m, x, 0.0015) - z - diameter_m for x, z in profile
-    ]
+    over_crown_m = [start_m - darcy_loss_m(flow_lps, diameter_m, x, 0.0015) - z - diameter_m for x, z in profile]
     assert min(over_crown_m) == pytest.approx(0, abs=1e-6)

@@ -1,5 +1,7 @@
 """A station from its site: well, main and pumps, sized until they agree."""
 
+from dataclasses import replace
+
 from modelgen.designers.station.exhibits import station_exhibits
 from modelgen.designers.station.force_main import ForceMain, choose_main
 from modelgen.designers.station.pumps import (
@@ -15,7 +17,7 @@ from modelgen.designers.station.wet_well import WetWell, least_volume_m3, size_w
 from modelgen.domain.exhibits import Point
 from modelgen.domain.station import Station
 from modelgen.hydraulics.pumps import in_parallel
-from modelgen.standards import Criteria
+from modelgen.rulebook import Criteria
 
 _MAX_ROUNDS = 8
 
@@ -65,7 +67,7 @@ def design_station(site: StationSite, criteria: Criteria) -> Station:
 
 def _size(site: StationSite, standby: int, criteria: Criteria) -> tuple[WetWell, ForceMain, Pumps]:
     """The volume sets the stop level, that the head and the motor, and the motor the volume."""
-    flow_lps = pump_flow_lps(site.peak_inflow_lps, criteria, site.solids)
+    flow_lps = site.pump_flow_lps or pump_flow_lps(site.peak_inflow_lps, criteria, site.solids)
     duty = duty_pumps(flow_lps, criteria)
     sharing = turns(duty, standby, criteria)
     profile = _profile(site)
@@ -74,6 +76,8 @@ def _size(site: StationSite, standby: int, criteria: Criteria) -> tuple[WetWell,
         well = size_well(site, volume_m3, flow_lps / duty, duty + standby, criteria)
         suction_m = well.stop_m - site.suction_vacuum_m
         main = choose_main(profile, flow_lps, suction_m, criteria, site.solids)
+        if site.main_bore_mm:
+            main = replace(main, pipe=main.pipe.with_bore(site.main_bore_mm))
         pumps = specify_pumps(flow_lps, main.delivery_level_m(flow_lps) - suction_m, criteria)
         # Over a cycle the water stands above the stop level, so the pumps give more than their duty.
         mean_lps, _ = running_point(pumps.curve, duty, main, suction_m + (well.start_m - well.stop_m) / 2)

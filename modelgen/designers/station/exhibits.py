@@ -17,7 +17,7 @@ from modelgen.domain.station import Station
 from modelgen.hydraulics.friction import GRAVITY_MS2
 from modelgen.hydraulics.pumps import in_parallel, npsh_available_m, worst_starts_per_hour
 from modelgen.messages import msg
-from modelgen.standards import Criteria
+from modelgen.rulebook import Criteria
 
 _DARCY = "MAPAS 21 §2.1.3"
 _CYCLE = "MAPAS 21 §2.5.1"
@@ -75,9 +75,7 @@ def _main_steps(station: Station, main: ForceMain, criteria: Criteria) -> Calcul
     return Calculation(msg("station.main_title", id=station.id), steps, msg("station.main_note"))
 
 
-def _pump_steps(
-    site: StationSite, station: Station, main: ForceMain, pumps: Pumps, criteria: Criteria
-) -> Calculation:
+def _pump_steps(site: StationSite, station: Station, main: ForceMain, pumps: Pumps, criteria: Criteria) -> Calculation:
     assert station.intake_m is not None
     full_lps, _ = running_point(pumps.curve, pumps.duty, main, station.start_m - site.suction_vacuum_m)
     suction_m = station.stop_m - station.intake_m - site.suction_vacuum_m
@@ -119,9 +117,7 @@ def _well_steps(site: StationSite, station: Station, main: ForceMain, criteria: 
         Step(msg("station.volute"), volute_m, "m", "Db", volute_source),
         Step(msg("station.side_clearance"), side_clearance_m(volute_m, criteria), "m", "Cw, Cb", side_source),
         Step(msg("station.floor_clearance"), station.intake_m - station.floor_m, "m", "Cf", floor_source),
-        Step(
-            msg("station.submergence"), station.stop_m - station.intake_m, "m", "S ≥ d·(1 + 2.3·Fr)", "Hecker"
-        ),
+        Step(msg("station.submergence"), station.stop_m - station.intake_m, "m", "S ≥ d·(1 + 2.3·Fr)", "Hecker"),
         Step(msg("station.well_diameter"), math.sqrt(4 * station.well_area_m2 / math.pi), "m", "Ds"),
         Step(msg("station.ground"), site.ground_m, "m"),
         Step(msg("station.inlet"), site.inlet_invert_m, "m"),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from modelgen.domain.exhibits import Point
 from modelgen.hydraulics.friction import darcy_loss_m, minor_loss_m, velocity_ms
 from modelgen.hydraulics.surge import joukowsky_m, wave_speed_ms
-from modelgen.standards import Criteria, Criterion, PipeSize, pipe_series
+from modelgen.rulebook import Criteria, Criterion, PipeSize, pipe_series
 
 
 @dataclass(frozen=True, slots=True)

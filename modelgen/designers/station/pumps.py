@@ -7,7 +7,7 @@ from modelgen.designers.station.force_main import ForceMain, allowed_series, lea
 from modelgen.domain.exhibits import Point
 from modelgen.hydraulics.friction import velocity_ms
 from modelgen.hydraulics.pumps import Curve, generic_curve, in_parallel, operating_point, power_kw
-from modelgen.standards import Criteria
+from modelgen.rulebook import Criteria
 
 _HOURS_A_YEAR = 8760
 _MAX_REFINEMENTS = 30
@@ -51,9 +51,7 @@ def specify_pumps(flow_lps: float, head_m: float, criteria: Criteria) -> Pumps:
     duty = duty_pumps(flow_lps, criteria)
     unit_lps = flow_lps / duty
     # Low-head sewage pumps have steep curves for their head, so the rise has a floor.
-    shutoff_m = max(
-        head_m * criteria.number("shutoff_head_ratio"), head_m + criteria.number("min_shutoff_rise_m")
-    )
+    shutoff_m = max(head_m * criteria.number("shutoff_head_ratio"), head_m + criteria.number("min_shutoff_rise_m"))
     efficiency = pump_efficiency(unit_lps, criteria)
     shaft_kw = power_kw(unit_lps, head_m, efficiency)
     needed_kw = shaft_kw * criteria.number("motor_margin")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from modelgen.designers.station.site import StationSite
 from modelgen.hydraulics.pumps import cycle_volume_m3, npsh_available_m, submergence_m
-from modelgen.standards import Criteria
+from modelgen.rulebook import Criteria
 
 # Dimensions are rounded up to what a builder would set out.
 _DIAMETER_STEP_M = 0.1
@@ -58,22 +58,14 @@ def row_width_m(pumps: int, volute_m: float, criteria: Criteria) -> float:
 
 
 def least_submergence_m(unit_flow_lps: float, criteria: Criteria) -> float:
-    return max(
-        submergence_m(unit_flow_lps, _bell_m(unit_flow_lps, criteria)), criteria.number("min_submergence_m")
-    )
+    return max(submergence_m(unit_flow_lps, _bell_m(unit_flow_lps, criteria)), criteria.number("min_submergence_m"))
 
 
-def size_well(
-    site: StationSite, volume_m3: float, unit_flow_lps: float, pumps: int, criteria: Criteria
-) -> WetWell:
+def size_well(site: StationSite, volume_m3: float, unit_flow_lps: float, pumps: int, criteria: Criteria) -> WetWell:
     """The narrowest well that holds the pumps, and the volume within the greatest control band."""
-    volute_m = max(
-        criteria.lookup("volute_diameter_m", unit_flow_lps) or 0.0, _bell_m(unit_flow_lps, criteria)
-    )
+    volute_m = max(criteria.lookup("volute_diameter_m", unit_flow_lps) or 0.0, _bell_m(unit_flow_lps, criteria))
     for_volume_m = math.sqrt(4 * volume_m3 / (math.pi * criteria.number("max_control_band_m")))
-    needed_m = max(
-        criteria.number("min_well_diameter_m"), row_width_m(pumps, volute_m, criteria), for_volume_m
-    )
+    needed_m = max(criteria.number("min_well_diameter_m"), row_width_m(pumps, volute_m, criteria), for_volume_m)
     diameter_m = _round_up(needed_m, _DIAMETER_STEP_M)
     band_m = max(volume_m3 / (math.pi * diameter_m**2 / 4), criteria.number("min_control_band_m"))
 
@@ -86,9 +78,7 @@ def size_well(
 
 def _submergence_m(site: StationSite, unit_flow_lps: float, criteria: Criteria) -> float:
     """Under a vacuum the pumps are set lower, to win back suction head."""
-    at_surface_m = npsh_available_m(
-        site.ground_m, criteria.number("water_temperature_c"), -site.suction_vacuum_m
-    )
+    at_surface_m = npsh_available_m(site.ground_m, criteria.number("water_temperature_c"), -site.suction_vacuum_m)
     for_npsh_m = min(criteria.number("min_npsh_m") - at_surface_m, criteria.number("max_npsh_submergence_m"))
     return max(least_submergence_m(unit_flow_lps, criteria), for_npsh_m)
 

@@ -15,7 +15,7 @@ _CHARTED = 4
 
 
 def run_swmm(
-    file: str, model: str, kind: Literal["peak", "day"], network: Network, progress: Progress | None = None
+    file: str, kind: Literal["peak", "day"], network: Network, model: str, progress: Progress | None = None
 ) -> Run:
     with engine_run("modelgen.engines.swmm.worker", model, {}, progress) as reply:
         run = Run(file, kind, "SWMM", reply.seconds, trouble=reply.trouble)
@@ -53,9 +53,7 @@ def _read(run: Run, data: dict[str, Any], network: Network) -> None:
             link.get("run_s", 0.0) / 3600,
         )
     for id_, node in data["nodes"].items():
-        run.nodes[id_] = NodeResult(
-            node["head"], node["invert"] + node["max_depth"], node["invert"], node["flooded"]
-        )
+        run.nodes[id_] = NodeResult(node["head"], node["invert"] + node["max_depth"], node["invert"], node["flooded"])
 
 
 def _daily_charts(path: Path, network: Network) -> list[Any]:
@@ -67,13 +65,10 @@ def _daily_charts(path: Path, network: Network) -> list[Any]:
         def chart(kind: str, variable: str) -> list[Series]:
             ids = [node.id for node in network.nodes.values() if node.kind == kind and node.id in known]
             parts = {
-                id_: output.get_part("node", id_, variable, slim=True, show_progress=False)
-                for id_ in ids[:_CHARTED]
+                id_: output.get_part("node", id_, variable, slim=True, show_progress=False) for id_ in ids[:_CHARTED]
             }
             return [
-                Series(
-                    id_, [(step + 1) * 24 / len(part) for step in range(len(part))], part.round(3).tolist()
-                )
+                Series(id_, [(step + 1) * 24 / len(part) for step in range(len(part))], part.round(3).tolist())
                 for id_, part in parts.items()
             ]
 

@@ -24,19 +24,14 @@ def _run(progress: Callable[[float], None]) -> Job:
         simulation.step_advance(_STRIDE_S)
         for _ in simulation:
             progress(simulation.percent_complete)
-        result = {
+        return {
             "version": str(simulation.engine_version),
             "hours": (simulation.end_time - simulation.start_time).total_seconds() / 3600,
             # By index: pyswmm's Link and Node objects each search the whole list of IDs.
-            "links": {
-                _id(ObjectType.LINK, i): _link(i) for i in range(solver.project_get_count(ObjectType.LINK))
-            },
-            "nodes": {
-                _id(ObjectType.NODE, i): _node(i) for i in range(solver.project_get_count(ObjectType.NODE))
-            },
+            "links": {_id(ObjectType.LINK, i): _link(i) for i in range(solver.project_get_count(ObjectType.LINK))},
+            "nodes": {_id(ObjectType.NODE, i): _node(i) for i in range(solver.project_get_count(ObjectType.NODE))},
             "continuity_error_pct": solver.system_get_routing_totals().pctError,
         }
-    return result
 
 
 def _id(kind: Any, index: int) -> str:

@@ -40,8 +40,8 @@ _STANDBY_LAG_M = 0.1
 OUTFALL_TAG = "outfall_link"
 
 
-def swmm_model(network: Network, kind: Literal["peak", "day"], title: Sequence[str]) -> str:
-    return _Writer(network, kind == "peak").text(title)
+def swmm_model(network: Network, kind: Literal["peak", "day"], title: Sequence[str], step_s: float) -> str:
+    return _Writer(network, kind == "peak").text(title, step_s)
 
 
 class _Writer:
@@ -52,7 +52,7 @@ class _Writer:
         self.rows: dict[str, list[Sequence[Cell]]] = defaultdict(list)
         self.arriving: dict[str, list[Pipe]] = defaultdict(list)
 
-    def text(self, title: Sequence[str]) -> str:
+    def text(self, title: Sequence[str], step_s: float) -> str:
         network = self.network
         conduits = [pipe for pipe in network.pipes.values() if pipe.kind == "gravity"]
         wells = [node for node in network.nodes.values() if node.kind == "lift_station"]
@@ -84,7 +84,7 @@ class _Writer:
         options = Template(_OPTIONS.read_text(encoding="utf-8")).substitute(
             end_day="01" if self.peak else "02",
             end_time="00:30:00" if self.peak else "00:00:00",
-            step_s=5,
+            step_s=step_s,
             lengthening_s=5,
         )
         body = "".join(section(name, header, self.rows[name]) for name, header in _HEADERS.items())
@@ -192,9 +192,7 @@ class _Writer:
         duty = ("ON", 0, 0) if self.peak else ("OFF", start_m, stop_m)
         pumps = [(main[0].id, station.duty_pumps, duty, "force_main")]
         if station.standby_pumps:
-            pumps.append(
-                (self.names.derived(main[0].id, "R"), 1, ("OFF", start_m + _STANDBY_LAG_M, stop_m), "standby")
-            )
+            pumps.append((self.names.derived(main[0].id, "R"), 1, ("OFF", start_m + _STANDBY_LAG_M, stop_m), "standby"))
         for id_, count, control, tag in pumps:
             curve = self.names.derived(id_, "curve")
             self.rows["PUMPS"].append((id_, well.id, end.id, curve, *control))
@@ -208,9 +206,7 @@ def _net_curve(station: Station, pumps: int, lift_m: float) -> list[tuple[float,
     """(head between the two nodes, flow), by rising head."""
     pump, loss = np.array(station.pump_curve).T, np.array(station.loss_curve).T
     last_lps = min(pump[0, -1] * pumps, loss[0, -1])
-    flow_lps = np.unique(
-        np.minimum([*pump[0] * pumps, *loss[0], station.operating_flow_lps], last_lps).round(4)
-    )[::-1]
+    flow_lps = np.unique(np.minimum([*pump[0] * pumps, *loss[0], station.operating_flow_lps], last_lps).round(4))[::-1]
     head_m = np.interp(flow_lps / pumps, pump[0], pump[1]) - np.interp(flow_lps, loss[0], loss[1])
     head_m += lift_m - station.static_head_m
     points = [(0.0, float(np.interp(0.0, head_m, flow_lps)))]

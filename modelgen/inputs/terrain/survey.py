@@ -25,9 +25,7 @@ _CLEAR_LEAD = 0.1  # of the parcels, that one reading must cover beyond the next
 _SWAPPED = [1, 0, 2]
 
 
-def read_survey(
-    path: Path, source: TerrainSource, crs: CRS | None, homes: Floats, reading: Reading
-) -> TriangleTerrain:
+def read_survey(path: Path, source: TerrainSource, crs: CRS | None, homes: Floats, reading: Reading) -> TriangleTerrain:
     sheet = read_sheet(path, source.layer, _SHEETS)
     level = SURVEY_LEVEL
     if source.elevation_field:

@@ -56,9 +56,7 @@ class TriangleTerrain:
         return np.asarray(start_m + along * (end_m - start_m))
 
 
-def triangulated(
-    xyz: Floats, path: Path, reading: Reading, resolution_m: float | None = None
-) -> TriangleTerrain:
+def triangulated(xyz: Floats, path: Path, reading: Reading, resolution_m: float | None = None) -> TriangleTerrain:
     if len(xyz) > MAX_POINTS:
         raise InputError(path, None, msg("input.too_many_points", count=len(xyz), limit=MAX_POINTS))
     usable = plausible(xyz[:, 2]) & ~_false_zeros(xyz[:, 2])

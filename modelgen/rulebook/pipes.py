@@ -1,7 +1,7 @@
 """Commercial pipe sizes."""
 
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -17,7 +17,16 @@ class PipeSize:
 
     @property
     def inner_mm(self) -> float:
-        return round(self.outer_mm - 2 * self.wall_mm, 1)
+        return round(self.outer_mm - 2 * self.wall_mm, 2)
+
+    def with_bore(self, inner_mm: float) -> "PipeSize":
+        """A pipe of the same series and proportions, with another bore."""
+        for size in pipe_series(self.material):
+            if size.inner_mm == inner_mm:
+                return size
+        wall_mm = self.wall_mm * inner_mm / self.inner_mm
+        outer_mm = inner_mm + 2 * wall_mm
+        return replace(self, nominal_mm=round(outer_mm), outer_mm=outer_mm, wall_mm=wall_mm)
 
 
 @cache
@@ -35,7 +44,7 @@ def size_of_bore(inner_mm: float, material: str) -> PipeSize:
     """A bore that someone else chose, under the commercial name that it would be sold by."""
     series = pipe_series(material)
     for size in series:
-        if size.inner_mm == round(inner_mm, 1):
+        if size.inner_mm == round(inner_mm, 2):
             return size
     # Plastic pipe is named by its outside diameter; sewer walls take at most 7 % of it.
     named = [size.nominal_mm for size in series if 0.93 * size.nominal_mm <= inner_mm <= size.nominal_mm]

@@ -14,7 +14,7 @@ from typing import Any
 
 from modelgen.errors import InputError
 from modelgen.messages import msg
-from modelgen.standards.criteria import Criteria, Criterion, Standard, Value
+from modelgen.rulebook.criteria import Criteria, Criterion, Standard, Value
 
 BASE = "conagua"
 _FOLDER = Path(__file__).parent / "data"

@@ -1,8 +1,8 @@
 """Design criteria and pipe catalogues, loaded from the data files in this folder."""
 
-from modelgen.standards.criteria import Criteria, Criterion, Standard
-from modelgen.standards.loading import builtin_names, builtin_standard, with_overrides
-from modelgen.standards.pipes import PipeSize, pipe_series, size_of_bore
+from modelgen.rulebook.criteria import Criteria, Criterion, Standard
+from modelgen.rulebook.loading import builtin_names, builtin_standard, with_overrides
+from modelgen.rulebook.pipes import PipeSize, pipe_series, size_of_bore
 
 __all__ = [
     "Criteria",

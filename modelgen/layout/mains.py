@@ -1,0 +1,162 @@
+"""Where each station's force main goes."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from modelgen.layout.corridors import Corridors
+from modelgen.layout.drainage import Drainage, Routing
+
+_OVER_HEAD_COST = 1e6  # for each metre beyond what one stage of pumps can lift
+_PEAK_FACTOR = 4.5  # a guess that serves only to compare routes
+_WELL_AND_FITTINGS_M = 3.0
+_ROUNDS = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Main:
+    end: int
+    reaches: list[int]
+    length_m: float
+    rise_m: float  # to its highest point
+
+
+def paths_from(corridors: Corridors, start: int) -> Iterator[tuple[int, float, float, dict[int, int]]]:
+    """Every node by distance: (node, distance, highest ground on the way, reach by which each was entered)."""
+    entered: dict[int, int] = {}
+    queue = [(0.0, start, -1, corridors.ground_m[start])]
+    while queue:
+        distance_m, node, by, crest_m = heapq.heappop(queue)
+        if node in entered:
+            continue
+        entered[node] = by
+        yield node, distance_m, crest_m, entered
+        for reach, other in corridors.touching[node]:
+            if other not in entered:
+                length_m = corridors.reaches[reach].length_m
+                heapq.heappush(queue, (distance_m + length_m, other, reach, max(crest_m, corridors.ground_m[other])))
+
+
+def path_to(corridors: Corridors, entered: dict[int, int], node: int) -> list[int]:
+    reaches = []
+    while entered[node] >= 0:
+        reaches.append(entered[node])
+        node = corridors.reaches[entered[node]].other(node)
+    return reaches[::-1]
+
+
+def pumping_cost(drainage: Drainage, mean_lps: float, length_m: float, rise_m: float) -> float:
+    """A force main, and the part of its station's cost that grows with flow and head."""
+    envelope = drainage.envelope
+    pump_lps = max(_PEAK_FACTOR * mean_lps, envelope.least_pump_lps)
+    head_m = rise_m + _WELL_AND_FITTINGS_M + min(0.01 * length_m, 12)
+    return (
+        length_m * drainage.main_cost_m(pump_lps)
+        + drainage.rates.lifting(mean_lps, pump_lps, head_m)
+        + max(head_m + _WELL_AND_FITTINGS_M - envelope.max_head_m, 0) * _OVER_HEAD_COST
+    )
+
+
+class MainPlanner:
+    """Chooses mains by their own cost and by what their flow adds at every station below."""
+
+    def __init__(self, drainage: Drainage, routing: Routing, stations: list[int]) -> None:
+        self.drainage, self.stations = drainage, stations
+        corridors = drainage.corridors
+        self.levels_m, self.sink_of = drainage.along(routing, stations)
+        self.mains: dict[int, Main] = {node: Main(-1, [], 0.0, 0.0) for node in stations if node in corridors.outlets}
+        self.own_lps: dict[int, float] = defaultdict(float)
+        wet = {*corridors.outlets, *stations}
+        starts = {reach: node for node, reach in enumerate(routing.outflow) if reach >= 0} | routing.heads
+        for index, start in starts.items():
+            reach = corridors.reaches[index]
+            if reach.houses and (node := reach.other(start)) in self.sink_of:
+                self.own_lps[self.sink_of[node]] += sum(house.mean_flow_lps for house in reach.houses)
+                while node not in wet:
+                    wet.add(node)
+                    node = corridors.reaches[routing.outflow[node]].other(node)
+        # What lies below each node: sewer still to be built, and the length that the flow will load.
+        self.unbuilt_cost: dict[int, float] = defaultdict(float)
+        self.sewer_m: dict[int, float] = defaultdict(float)
+        for node in self.levels_m:
+            if (index := routing.outflow[node]) >= 0:
+                below = corridors.reaches[index].other(node)
+                self.sewer_m[node] = self.sewer_m[below] + corridors.reaches[index].length_m
+                if node not in wet:
+                    own = drainage.cost(index, node, *drainage.shallowest(index, node, math.inf))
+                    self.unbuilt_cost[node] = self.unbuilt_cost[below] + own
+
+    def plan(self) -> dict[int, Main]:
+        """Stations join the drained area nearest first, so none pumps in a circle; then each looks again."""
+        waiting = [station for station in self.stations if station not in self.mains]
+        movable = list(waiting)
+        while waiting:
+            for station in self._nearest_to_drained(waiting):
+                self.mains[station] = self._best(station, self.own_lps[station], self.flows_lps())
+                waiting.remove(station)
+        for _ in range(_ROUNDS):
+            before = dict(self.mains)
+            for station in reversed(movable):
+                del self.mains[station]
+                flows_lps = self.flows_lps()
+                self.mains[station] = self._best(station, flows_lps[station], flows_lps)
+            if self.mains == before:
+                break
+        return self.mains
+
+    def _nearest_to_drained(self, waiting: list[int]) -> list[int]:
+        """The waiting stations whose basins touch a drained one; failing that, the lowest."""
+        corridors = self.drainage.corridors
+        drained = {*self.mains, *corridors.outlets}
+        bordering = {
+            self.sink_of.get(near)
+            for reach in corridors.reaches
+            for near, far in ((reach.a, reach.b), (reach.b, reach.a))
+            if self.sink_of.get(far) in drained
+        }
+        ordered = sorted(waiting, key=corridors.ground_m.__getitem__)
+        return [station for station in ordered if station in bordering] or ordered[:1]
+
+    def chain(self, sink: int) -> Iterator[int]:
+        """A sink and the sinks that its flow passes through."""
+        yield sink
+        while sink in self.mains and self.mains[sink].reaches:
+            yield (sink := self.sink_of[self.mains[sink].end])
+
+    def flows_lps(self) -> dict[int, float]:
+        flows_lps: dict[int, float] = defaultdict(float)
+        for station in self.stations:
+            for sink in self.chain(station):
+                flows_lps[sink] += self.own_lps[station]
+        return flows_lps
+
+    def _added_cost(self, sink: int, mean_lps: float, flows_lps: dict[int, float]) -> float:
+        """What more flow into a sink costs from there on; infinite if that leads to no outlet."""
+        cost = 0.0
+        for station in self.chain(sink):
+            if main := self.mains.get(station):
+                cost += pumping_cost(self.drainage, flows_lps[station] + mean_lps, main.length_m, main.rise_m)
+                cost -= pumping_cost(self.drainage, flows_lps[station], main.length_m, main.rise_m)
+                cost += self.drainage.loading_cost(mean_lps * _PEAK_FACTOR, self.sewer_m[main.end])
+        return cost if station in self.drainage.corridors.outlets else math.inf
+
+    def _best(self, station: int, mean_lps: float, flows_lps: dict[int, float]) -> Main:
+        drainage, corridors = self.drainage, self.drainage.corridors
+        added: dict[int, float] = {}
+        least_cost, best = math.inf, None
+        for node, length_m, crest_m, entered in paths_from(corridors, station):
+            if pumping_cost(drainage, mean_lps, length_m, 0.0) >= least_cost:
+                break
+            if self.levels_m.get(node, math.inf) == math.inf:
+                continue
+            if (sink := self.sink_of[node]) not in added:
+                added[sink] = self._added_cost(sink, mean_lps, flows_lps)
+            rise_m = crest_m - corridors.ground_m[station]
+            cost = added[sink] + self.unbuilt_cost[node] + pumping_cost(drainage, mean_lps, length_m, rise_m)
+            cost += drainage.loading_cost(mean_lps * _PEAK_FACTOR, self.sewer_m[node])
+            if cost < least_cost:
+                least_cost, best = cost, Main(node, path_to(corridors, entered, node), length_m, rise_m)
+        assert best is not None, "every node can reach an outlet"
+        return best
