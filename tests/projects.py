@@ -1,5 +1,6 @@
 """Projects for the tests, and the invariants that every design must hold."""
 
+import copy
 import shutil
 
 import networkx as nx
@@ -7,6 +8,8 @@ import numpy as np
 import pytest
 
 from examples import towns
+from modelgen.checks.network import check_network
+from modelgen.engines.models import models_of
 from tests.paths import EXAMPLES
 
 
@@ -79,3 +82,21 @@ def assert_sound_tree(design):
     own = pipes.id.map(served.groupby("pipe").mean_flow_lps.sum()).fillna(0)
     above = pipes["from"].map(pipes.groupby("to").mean_flow_lps.sum()).fillna(0)
     assert pipes.mean_flow_lps.to_numpy() == pytest.approx((own + above).to_numpy(), abs=1e-3, rel=1e-3)
+
+
+def rechecked(design, change, edit=lambda text: text):
+    """{rule: elements} that fail once `change` has altered the network and `edit` its models."""
+    outcome = design._outcome
+    network = copy.deepcopy(outcome.network)
+    change(network)
+    runs = [model.engine(edit(model.text), None) for model in models_of(network, outcome.project, outcome.system)]
+    assert [run.trouble for run in runs] == [None] * len(runs)
+    failed = {}
+    for check in check_network(network, runs, outcome.project.standard):
+        if check.status == "fail":
+            failed.setdefault(check.rule, set()).add(check.element)
+    return failed
+
+
+def values(result, rule):
+    return result.checks[result.checks.rule == rule].set_index("element").value

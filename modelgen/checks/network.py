@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from modelgen.checks.geometry import burial_checks
 from modelgen.checks.gravity import gravity_checks
+from modelgen.checks.pressure import pressure_checks
 from modelgen.checks.sewer_runs import flooding_checks, flow_match_checks, surcharge_checks
 from modelgen.checks.station import station_checks
 from modelgen.domain.network import Network, Pipe
@@ -27,7 +28,7 @@ def _stations(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard
         yield from burial_checks(pipe, network, standard["station"])
 
 
-_CHECKERS: dict[str, Checker] = {"gravity": _gravity, "station": _stations}
+_CHECKERS: dict[str, Checker] = {"gravity": _gravity, "station": _stations, "sap": pressure_checks}
 
 
 def check_network(network: Network, runs: Sequence[Run], standard: Standard) -> list[Check]:

@@ -7,13 +7,14 @@ import numpy as np
 
 from modelgen.costs.prices import PriceBook, annuity_factor, renewal_factor
 from modelgen.costs.trench import trench_items
-from modelgen.domain.network import Network, Pipe
+from modelgen.domain.network import Network, Pipe, PumpModel
 from modelgen.domain.outcome import Cost, Quantity
 from modelgen.domain.settings import Economy
 from modelgen.domain.site import Floats, Project
 from modelgen.messages import Message, msg
 
 _YEARLY_GROUPS = ("energy", "upkeep")
+_FURTHER_PUMP_SHARE = 0.6  # assumed
 _HOUSE_PUMP_KWH_M3 = 0.4  # assumed, for a house pump that only lifts into the street sewer
 
 
@@ -60,7 +61,7 @@ def price_network(network: Network, project: Project, prices: PriceBook) -> Cost
     _add_pipes(bill, network, project)
     _add_structures(bill, network, project)
     _add_stations(bill, network)
-    _add_lots(bill, network)
+    _add_lots(bill, network, project)
     groups = list(prices.groups)
     lines = sorted(bill.lines.values(), key=lambda line: groups.index(line.group))
     lines = [replace(line, quantity=round(line.quantity, 2), unit_cost=round(line.unit_cost, 4)) for line in lines]
@@ -94,7 +95,8 @@ def _depths(pipe: Pipe) -> tuple[Floats, Floats]:
 def _add_pipes(bill: _Bill, network: Network, project: Project) -> None:
     alike: dict[tuple[str, float, bool], list[Pipe]] = defaultdict(list)
     for pipe in network.pipes.values():
-        alike["sewer" if pipe.kind == "gravity" else "pressure", pipe.nominal_mm, not pipe.easement].append(pipe)
+        if not pipe.service:  # priced with the lot, as a lateral is in a gravity sewer
+            alike["sewer" if pipe.kind == "gravity" else "pressure", pipe.nominal_mm, not pipe.easement].append(pipe)
     for (use, nominal_mm, paved), pipes in sorted(alike.items()):
         depth_m, length_m = np.hstack([_depths(pipe) for pipe in pipes])
         for item in trench_items(depth_m, nominal_mm, paved, bill.prices, project.ground):
@@ -134,12 +136,28 @@ def _add_stations(bill: _Bill, network: Network) -> None:
         bill.add("upkeep", "lift_station", 1)
 
 
-def _add_lots(bill: _Bill, network: Network) -> None:
-    served = [connection for connection in network.connections if connection.status != "unserved"]
-    pumped = [connection for connection in served if connection.status == "pumped"]
+def _add_lots(bill: _Bill, network: Network, project: Project) -> None:
+    served = [connection for connection in network.connections if connection.pipe is not None]
     bill.add("lot_works", "connection", len(served))
     bill.add("lot_works", "lateral_m", sum(connection.lateral_m for connection in served), "m")
-    bill.add("lot_works", "grinder_unit", len(pumped), wears=True)
-    bill.add("upkeep", "grinder_unit", len(pumped), lot=True)
-    yearly_m3 = sum(connection.mean_flow_lps for connection in pumped) * 86.4 * 365
-    bill.add("energy", "kwh", yearly_m3 * _HOUSE_PUMP_KWH_M3, "kWh", lot=True)
+    tanks = [connection for connection in served if connection.tank_l]
+    new_l = [connection.tank_l or 0 for connection in tanks if not connection.tank_exists]
+    bill.add("lot_works", "septic_tank", len(new_l))
+    bill.add("lot_works", "septic_tank_m3", sum(new_l) / 1000, "m3")
+    bill.add("upkeep", "tank_emptying", len(tanks) / project.standard["tanks"].number("emptying_years"), lot=True)
+
+    def add_pump(kind: str, units: float, kwh_year: float) -> None:
+        bill.add("lot_works", f"{kind}_unit", units, wears=True)
+        bill.add("upkeep", f"{kind}_unit", 1, lot=True)
+        bill.add("energy", "kwh", kwh_year, "kWh", lot=True)
+
+    for unit in network.pump_units.values():
+        add_pump(unit.model.kind, unit_equivalents(unit.model, unit.duty + unit.standby), unit.energy_kwh_year)
+    for house in served:
+        if house.status == "pumped" and not network.pipes[house.pipe or ""].service:
+            add_pump("step" if house.tank_l else "grinder", 1, house.mean_flow_lps * 86.4 * 365 * _HOUSE_PUMP_KWH_M3)
+
+
+def unit_equivalents(model: PumpModel, pumps: int) -> float:
+    """How many of the price book's ordinary units a unit costs. Further pumps share its tank and panel."""
+    return model.relative_cost * (1 + _FURTHER_PUMP_SHARE * (pumps - 1))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from modelgen.designers.context import Context
-from modelgen.designers.pressure_line import add_crest_valves, follow_ground
+from modelgen.designers.pressure_line import crests_and_lows, follow_ground, keep_given_levels
 from modelgen.designers.station import StationSite, design_station
 from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Network, Pipe
@@ -44,9 +44,7 @@ def add_station(
         for pipe in main:
             pipe.diameter_mm = diameter_m * 1000
             follow_ground(pipe, criteria.number("min_cover_m"), discharge_m if pipe is main[-1] else None)
-            if given := context.corridors.given_pipes.get(pipe.id):
-                pipe.invert_up_m = pipe.invert_up_m if given.invert_up_m is None else given.invert_up_m
-                pipe.invert_down_m = pipe.invert_down_m if given.invert_down_m is None else given.invert_down_m
+            keep_given_levels(pipe, context.corridors.given_pipes.get(pipe.id))
             offset_m = points[-1][0] if points else 0.0
             points += [(offset_m + at_m, level_m) for at_m, level_m in pipe.inverts[bool(points) :]]
         return points
@@ -80,7 +78,7 @@ def add_station(
         pipe.velocity_ms = velocity_ms(pipe.design_flow_lps, pipe.diameter_mm / 1000)
         if pipe is not main[0]:
             network.nodes[pipe.start].invert_m = pipe.invert_up_m
-    add_crest_valves(network, main)
+    network.fittings += crests_and_lows(main)
     node.invert_m = station.floor_m
     network.stations[node.id] = station
     return station

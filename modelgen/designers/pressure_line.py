@@ -1,10 +1,14 @@
 """Pipes that run full: their profile, and the valves at their crests and low points."""
 
-from modelgen.domain.network import Fitting, Network, Pipe
+from collections.abc import Sequence
+
+from modelgen.domain.network import Fitting, Pipe
+from modelgen.domain.site import GivenPipe
 from modelgen.hydraulics.profile import turning_points
 from modelgen.layout.tree import ground_at, place_on
 
 RISER_M = 0.5  # the last stretch, inside the receiving structure
+_FOLLOWING = 8
 CREST_M = 0.5  # assumed: the flow sweeps air over a smaller hump
 
 
@@ -21,11 +25,42 @@ def follow_ground(pipe: Pipe, cover_m: float, discharge_m: float | None = None) 
     pipe.invert_up_m, pipe.invert_down_m, pipe.bends = inverts[0][1], inverts[-1][1], inverts[1:-1]
 
 
-def add_crest_valves(network: Network, line: list[Pipe]) -> None:
-    """An air valve at each crest of consecutive pipes, and a drain at each low point."""
-    points = [(pipe, at_m, level_m) for pipe in line for at_m, level_m in pipe.inverts]
-    for index, is_crest in turning_points([level_m for *_, level_m in points], CREST_M):
-        pipe, at_m, _ = points[index]
-        network.fittings.append(
-            Fitting("air_valve" if is_crest else "drain_valve", pipe.id, at_m, place_on(pipe, at_m))
-        )
+def keep_given_levels(pipe: Pipe, given: GivenPipe | None) -> None:
+    if given and given.invert_up_m is not None:
+        pipe.invert_up_m = given.invert_up_m
+    if given and given.invert_down_m is not None:
+        pipe.invert_down_m = given.invert_down_m
+
+
+def lines(pipes: Sequence[Pipe]) -> list[list[Pipe]]:
+    """Pipes, listed downstream, as lines that each end in a longer one. The longest comes first."""
+    longest: dict[str, tuple[float, list[Pipe]]] = {}
+    found = []
+    for pipe in pipes:
+        length_m, line = longest.pop(pipe.start, (0.0, []))
+        line.append(pipe)
+        rivals = [(length_m + pipe.length_m, line), *([longest[pipe.end]] if pipe.end in longest else [])]
+        longest[pipe.end], *shorter = sorted(rivals, key=lambda rival: -rival[0])
+        found += shorter
+    return [line for _, line in sorted([*longest.values(), *found], key=lambda rival: -rival[0])]
+
+
+def crests_and_lows(pipes: Sequence[Pipe]) -> list[Fitting]:
+    """An air valve for each crest of pipes listed downstream, and a drain for each low point."""
+    outgoing = {pipe.start: pipe for pipe in pipes}
+    fittings = []
+    for line in lines(pipes):
+        own, onward = {pipe.id for pipe in line}, list(line)
+        # A crest near the end of a branch shows only in the pipes that follow.
+        while len(onward) < len(line) + _FOLLOWING and onward[-1].end in outgoing:
+            onward.append(outgoing[onward[-1].end])
+        points = [(pipe, at_m, level_m) for pipe in onward for at_m, level_m in pipe.inverts]
+        for index, is_crest in turning_points([level_m for *_, level_m in points], CREST_M):
+            pipe, at_m, _ = points[index]
+            if pipe.id in own:
+                fittings.append(fitting("air_valve" if is_crest else "drain_valve", pipe, at_m))
+    return fittings
+
+
+def fitting(kind: str, pipe: Pipe, chainage_m: float) -> Fitting:
+    return Fitting(kind, pipe.id, chainage_m, place_on(pipe, chainage_m))

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 from modelgen.designers.context import Context
 from modelgen.designers.gravity import design_gravity
+from modelgen.designers.pressure import design_pressure
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.network import Network
 from modelgen.messages import msg
 
-SYSTEMS: dict[str, Callable[[Context], Network]] = {"gravity": design_gravity}
+SYSTEMS: dict[str, Callable[[Context], Network]] = {"gravity": design_gravity, "sap": design_pressure}
 
 
 def design_network(context: Context, system: str) -> Network:

@@ -53,6 +53,8 @@ class Pipe:
     depth_ratio: float = 1.0
     grade_m: Point | None = None  # hydraulic grade at both ends under the design flow
     easement: bool = False  # off the streets
+    service: bool = False  # from one lot's pump or valve to the street
+    sustained_m: float | None = None  # the grade that a valve at its end holds upstream
 
     @property
     def slope(self) -> float:
@@ -84,6 +86,35 @@ class Connection:
 
 
 @dataclass(frozen=True, slots=True)
+class PumpModel:
+    name: str
+    kind: Literal["grinder", "step"]
+    curve: tuple[Point, ...]  # (L/s, m) from zero flow to the end of the usable range
+    rating_m: float  # the greatest head at which it may run
+    efficiency: float  # wire to water
+    relative_cost: float  # against the price book's unit of its kind
+    generic: bool  # an assumed curve, not a maker's
+
+
+@dataclass(slots=True)
+class PumpUnit:
+    """The tank and pumps of one lot. Its ID is that of its node, whose invert is the tank's floor."""
+
+    id: str
+    model: PumpModel
+    duty: int
+    standby: int
+    mean_inflow_lps: float
+    area_m2: float
+    stop_m: float  # depths over the floor
+    start_m: float
+    full_m: float
+    least_head_m: float  # running alone
+    worst_head_m: float  # at the worst coincidence
+    energy_kwh_year: float
+
+
+@dataclass(frozen=True, slots=True)
 class Fitting:
     """An air valve, drain, gauge or the like. Its name is the message ``term.<kind>``."""
 
@@ -101,6 +132,7 @@ class Network:
     pipes: dict[str, Pipe] = field(default_factory=dict)
     connections: list[Connection] = field(default_factory=list)
     stations: dict[str, Station] = field(default_factory=dict)
+    pump_units: dict[str, PumpUnit] = field(default_factory=dict)
     fittings: list[Fitting] = field(default_factory=list)
     exhibits: list[Exhibit] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)

@@ -21,6 +21,11 @@ class LinkResult:
     volume_m3: float = 0.0
     starts: int = 0  # pumps and valves
     run_hours: float = 0.0
+    ends: tuple[str, str] = ("", "")  # its nodes in the model, which may be helpers
+    max_head_m: float | None = None  # across a pump, while it runs
+    min_head_m: float | None = None
+    max_starts_per_hour: int = 0
+    max_starts_per_minute: int = 0
 
 
 @dataclass(slots=True)
@@ -29,6 +34,7 @@ class NodeResult:
     max_head_m: float
     min_head_m: float
     flood_m3: float = 0.0
+    first_head_m: float = 0.0
 
 
 @dataclass(slots=True)

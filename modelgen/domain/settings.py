@@ -1,5 +1,7 @@
 """The tables of the project file that hold plain values. Descriptions feed the reference docs."""
 
+from typing import Literal
+
 from pydantic import BaseModel, ConfigDict, Field
 
 
@@ -32,6 +34,17 @@ class Ground(Settings):
     water_table_depth_m: float | None = Field(default=None, ge=0, description="Digging below it needs dewatering")
     rock_depth_m: float | None = Field(default=None, ge=0, description="Digging below it is in rock")
     paved_fraction: float = Field(default=1, ge=0, le=1, description="Share of the street trench that is repaved")
+
+
+class Sap(Settings):
+    kind: Literal["grinder", "step"] = Field(
+        default="grinder", description="Grinder pumps, or septic tanks with effluent pumps"
+    )
+    flow_method: Literal["simultaneous", "rational"] = Field(
+        default="simultaneous", description="Design flows from pumps running at once, or by EPA's formula"
+    )
+    catalogue: str | None = Field(default=None, description="The user's own pump catalogue")
+    seed: int = Field(default=1, ge=0, description="For the household patterns and first tank levels")
 
 
 class Economy(Settings):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from shapely import Geometry, LineString
 
 from modelgen.domain.exhibits import Notice
-from modelgen.domain.settings import Economy, Ground, Layout, Loads
+from modelgen.domain.settings import Economy, Ground, Layout, Loads, Sap
 from modelgen.messages import Language, Message
 from modelgen.rulebook import Standard
 
@@ -112,6 +112,8 @@ class Project:
     layout: Layout = field(default_factory=Layout)
     ground: Ground = field(default_factory=Ground)
     economy: Economy = field(default_factory=Economy)
+    sap: Sap = field(default_factory=Sap)
+    pumps_path: Path | None = None
     prices_path: Path | None = None
     input_files: tuple[Path, ...] = ()  # everything read, so that no output may replace it
     notices: tuple[Notice, ...] = ()

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from modelgen.domain.network import Network
+from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Run
 from modelgen.domain.site import Project
+from modelgen.engines.epanet.pressure_writer import pressure_model
+from modelgen.engines.epanet.run import run_epanet
 from modelgen.engines.inp_text import title_line
 from modelgen.engines.process import Progress
 from modelgen.engines.swmm.run import run_swmm
 from modelgen.engines.swmm.writer import swmm_model
 
 AUTO_DAY_CONDUITS = 400
-_FILES: dict[Literal["peak", "day"], str] = {"peak": "model_peak.inp", "day": "model.inp"}
+AUTO_DAY_TANKS = 300
+_SUFFIXES: dict[Literal["peak", "day"], str] = {"peak": "_peak", "day": ""}
+_EPANET_WRITERS = {"pressure": pressure_model}
 
 
 @dataclass(slots=True)
@@ -37,13 +41,35 @@ class Model:
 
 
 def models_of(network: Network, project: Project, system: str) -> list[Model]:
+    """SWMM takes every free-surface pipe. Each other zone is an EPANET model; alone, it is the main model."""
+    sewers = sum(pipe.kind == "gravity" for pipe in network.pipes.values())
     models = []
-    for kind, file in _FILES.items() if network.pipes else ():
-        title = [
-            title_line(project.name),
-            f"modelgen system={system} standard={project.standard.name} flows={kind}",
-        ]
-        text = partial(swmm_model, network, kind, title)
-        quick = kind == "peak" or len(network.pipes) <= AUTO_DAY_CONDUITS
-        models.append(Model(file, kind, text(5), quick, partial(run_swmm, file, kind, network), partial(text, 0.5)))
+    for kind, suffix in _SUFFIXES.items():
+        if sewers:
+            text = partial(swmm_model, network, kind, _title(project, system, kind))
+            file, quick = f"model{suffix}.inp", kind == "peak" or sewers <= AUTO_DAY_CONDUITS
+            models.append(Model(file, kind, text(5), quick, partial(run_swmm, file, kind, network), partial(text, 0.5)))
+        for pipe_kind, write in _EPANET_WRITERS.items():
+            for number, pipes in enumerate(_zones(network, pipe_kind, apart=system == "mixed"), 1):
+                main = not any(model.kind == kind for model in models)
+                file = f"model{suffix}.inp" if main else f"{pipe_kind}_{number}{suffix}.inp"
+                model = write(network, pipes, project, kind, _title(project, pipes[0].system, kind))
+                quick = kind == "peak" or sum(pipe.service for pipe in pipes) <= AUTO_DAY_TANKS
+                models.append(Model(file, kind, model, quick, partial(run_epanet, file, kind, network, pipes)))
     return models
+
+
+def _title(project: Project, system: str, kind: str) -> list[str]:
+    return [title_line(project.name), f"modelgen system={system} standard={project.standard.name} flows={kind}"]
+
+
+def _zones(network: Network, kind: str, apart: bool) -> list[list[Pipe]]:
+    """The pipes of one kind, listed downstream: together, or apart by where they discharge."""
+    pipes = [pipe for pipe in network.downstream_order() if pipe.kind == kind]
+    ends: dict[str, str] = {}
+    for pipe in reversed(pipes):
+        ends[pipe.start] = ends.get(pipe.end, pipe.end) if apart else ""
+    zones: dict[str, list[Pipe]] = {}
+    for pipe in pipes:
+        zones.setdefault(ends[pipe.start], []).append(pipe)
+    return list(zones.values())

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -12,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from modelgen.engines.child import MODEL, PROGRESS, RESULT
+from modelgen.engines.child import MODEL, PROGRESS, REPORT, RESULT
 from modelgen.messages import Message, msg
 
 Progress = Callable[[float], None]
@@ -41,7 +42,17 @@ def engine_run(
         started = time.monotonic()
         trouble = _wait(worker, job, folder, progress, time_limit_s)
         data = {} if trouble else json.loads((folder / RESULT).read_text(encoding="utf-8"))
+        if "error" in data:
+            trouble = msg("engine.error", detail=_reported_errors(folder) or data["error"])
         yield Reply(data, trouble, time.monotonic() - started, folder)
+
+
+def _reported_errors(folder: Path) -> str:
+    """The first few errors of the engine's report, each with the line that it quotes."""
+    report = folder / REPORT
+    text = report.read_text(encoding="utf-8", errors="replace") if report.exists() else ""
+    errors = re.findall(r"^ *((?:Input )?Error \d+.*?(?::\s*\n.*)?)$", text, re.IGNORECASE | re.MULTILINE)
+    return " | ".join(" ".join(error.split()) for error in errors[:3])
 
 
 def _wait(

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import pairwise
 
 from modelgen.hydraulics.atmosphere import atmosphere_m, vapour_pressure_m
 from modelgen.hydraulics.friction import GRAVITY_MS2, velocity_ms
@@ -19,6 +20,18 @@ def head_at_m(curve: Curve, flow_lps: float) -> float:
     index = min(max(bisect_left(curve, (flow_lps,)), 1), len(curve) - 1)
     (q0, h0), (q1, h1) = curve[index - 1], curve[index]
     return h0 + (h1 - h0) * (flow_lps - q0) / (q1 - q0)
+
+
+def flow_at_lps(curve: Curve, head_m: float) -> float:
+    """The flow at a head: none above the curve, and no more than its last point.
+
+    >>> flow_at_lps([(0, 20), (10, 16), (20, 4)], 10)
+    15.0
+    """
+    for (q0, h0), (q1, h1) in pairwise(curve):
+        if head_m >= h1:
+            return max(q0 + (q1 - q0) * (h0 - head_m) / (h0 - h1), 0.0)
+    return curve[-1][0]
 
 
 def in_parallel(curve: Curve, pumps: int) -> list[tuple[float, float]]:

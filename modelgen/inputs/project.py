@@ -33,6 +33,7 @@ def _project(path: Path, data: dict[str, Any], language: Language) -> Project:
     reading = Reading(path, [path])
     standard = with_overrides(resolve_standard(file.standard, path), file.criteria, path)
     prices_path = reading.file(file.prices, "prices") if file.prices else None
+    pumps_path = reading.file(file.sap.catalogue, "sap.catalogue") if file.sap.catalogue else None
     source, crs = _source(file, reading)
     return Project(
         path=path,
@@ -42,6 +43,7 @@ def _project(path: Path, data: dict[str, Any], language: Language) -> Project:
         standard=standard,
         source=source,
         prices_path=prices_path,
+        pumps_path=pumps_path,
         input_files=tuple(dict.fromkeys(read.resolve() for read in reading.files)),
         notices=tuple(reading.notices),
         **{name: getattr(file, name) for name in PlainTables.model_fields},

@@ -1,6 +1,7 @@
 """From a routing to a network whose pipes are placed and named, but not yet sized."""
 
 from collections import defaultdict
+from copy import copy
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -36,6 +37,15 @@ class Names:
         self._counts: dict[str, int] = defaultdict(int)
         self._taken = {manhole.id.casefold() for manhole in corridors.given.values()}
         self._taken |= {id_.casefold() for id_ in corridors.given_pipes}
+
+    def copy(self) -> "Names":
+        """For a trial whose names may be thrown away."""
+        trial = copy(self)
+        trial._counts = self._counts.copy()
+        return trial
+
+    def follow(self, trial: "Names") -> None:
+        self._counts = trial._counts
 
     def next(self, prefix: str) -> str:
         while True:

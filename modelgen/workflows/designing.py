@@ -16,6 +16,7 @@ from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome, Run
 from modelgen.engines.models import Model, models_of
 from modelgen.inputs import read_project
+from modelgen.inputs.pump_file import read_pumps
 from modelgen.layout.survey import survey
 from modelgen.loads.flows import FlowRules
 from modelgen.messages import Language, Message, msg
@@ -49,9 +50,9 @@ def prepare(path: Path, effort: Effort, lang: Language | None, progress: Progres
     teller = Teller(progress, project.language)
     teller.step(msg("progress.survey"))
     with speaking(project.language):
-        prices = load_prices()
+        prices, pumps = load_prices(), read_pumps(project.pumps_path)
         corridors = survey(project, project.standard["gravity"].number("max_manhole_spacing_m"))
-    return Context(project, corridors, FlowRules(project), Rates(project, prices), effort), teller
+    return Context(project, corridors, FlowRules(project), Rates(project, prices), effort, pumps), teller
 
 
 def design_outcome(context: Context, system: str, run: RunMode, teller: Teller) -> Outcome:

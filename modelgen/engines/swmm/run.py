@@ -7,7 +7,7 @@ from typing import Any, Literal
 from modelgen.domain.exhibits import Chart, Series
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import LinkResult, NodeResult, Run
-from modelgen.engines.child import OUTPUT, REPORT
+from modelgen.engines.child import OUTPUT
 from modelgen.engines.process import Progress, engine_run
 from modelgen.messages import msg
 
@@ -19,19 +19,11 @@ def run_swmm(
 ) -> Run:
     with engine_run("modelgen.engines.swmm.worker", model, {}, progress) as reply:
         run = Run(file, kind, "SWMM", reply.seconds, trouble=reply.trouble)
-        if "error" in reply.data:
-            run.trouble = msg("engine.error", detail=_errors(reply.folder) or reply.data["error"])
-        elif not reply.trouble:
+        if not reply.trouble:
             _read(run, reply.data, network)
             if kind == "day":
                 run.exhibits = _daily_charts(reply.folder / OUTPUT, network)
     return run
-
-
-def _errors(folder: Path) -> str:
-    report = folder / REPORT
-    lines = report.read_text(encoding="utf-8", errors="replace").splitlines() if report.exists() else []
-    return " ".join([line.strip() for line in lines if "ERROR" in line][:3])
 
 
 def _read(run: Run, data: dict[str, Any], network: Network) -> None:

@@ -1,0 +1,178 @@
+"""A pressure sewer against its criteria. The runs are the judge wherever one was made."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from modelgen.checks.geometry import burial_checks
+from modelgen.checks.judge import judge
+from modelgen.designers.pressure.exhibits import retention_h
+from modelgen.designers.pressure.sizing import cleansing_key, loss_m
+from modelgen.designers.pressure.units import INFLOW_PEAK
+from modelgen.designers.pressure_line import crests_and_lows
+from modelgen.domain.network import Network, Pipe, PumpUnit
+from modelgen.domain.outcome import Check, Run
+from modelgen.engines.epanet.pressure_writer import pump_id
+from modelgen.hydraulics.friction import velocity_ms
+from modelgen.hydraulics.pumps import flow_at_lps
+from modelgen.messages import msg
+from modelgen.rulebook import Criteria, Standard
+
+_LEAST_LOSS_M = 0.25  # smaller losses are compared as if they were this
+
+
+@dataclass(frozen=True, slots=True)
+class Seen:
+    """The runs that hold one pipe."""
+
+    peak: Run | None
+    day: Run | None
+
+    @classmethod
+    def of(cls, pipe: Pipe, runs: Sequence[Run]) -> "Seen":
+        own = {run.kind: run for run in runs if pipe.id in run.links}
+        return cls(own.get("peak"), own.get("day"))
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for run in (self.peak, self.day) if run]
+
+
+def pressure_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard: Standard) -> Iterator[Check]:
+    criteria = standard["sap"]
+    kind = "step" if all(unit.model.kind == "step" for unit in network.pump_units.values()) else "grinder"
+    for pipe in pipes:
+        seen = Seen.of(pipe, runs)
+        yield from burial_checks(pipe, network, criteria)
+        yield from velocity_checks(pipe, seen, criteria, cleansing_key(kind))
+        yield from pressure_range_checks(pipe, seen, criteria)
+        if unit := network.pump_units.get(pipe.start):
+            floor_m = network.nodes[unit.id].invert_m
+            yield from _pump_checks(unit, floor_m, pump_id(pipe.id), seen, criteria)
+            yield from tank_checks(
+                unit.id, floor_m + unit.full_m, unit.mean_inflow_lps, pump_id(pipe.id), seen.day, criteria
+            )
+    mains = [pipe for pipe in network.downstream_order() if pipe.kind == "pressure" and not pipe.service]
+    yield from _line_checks(network, mains, runs, criteria)
+    tanks = [
+        (u.id, u.area_m2, u.mean_inflow_lps, pump_id(p.id)) for p in pipes if (u := network.pump_units.get(p.start))
+    ]
+    yield from balance_checks(tanks, runs, criteria)
+
+
+def velocity_checks(pipe: Pipe, seen: Seen, criteria: Criteria, key: str) -> Iterator[Check]:
+    diameter_m = pipe.diameter_mm / 1000
+    if pipe.mean_flow_lps > 0:
+        flow_lps = seen.day.links[pipe.id].max_flow_lps if seen.day else pipe.min_flow_lps
+        note = msg("check.daily_greatest" if seen.day else "check.daily_expected", flow=flow_lps)
+        yield judge("min_velocity", pipe.id, velocity_ms(flow_lps, diameter_m), ">=", criteria[key], note=note)
+    flow_lps = max([pipe.design_flow_lps, *(run.links[pipe.id].max_flow_lps for run in seen.runs)])
+    yield judge("max_velocity", pipe.id, velocity_ms(flow_lps, diameter_m), "<=", criteria["max_velocity_ms"])
+
+
+def pressure_range_checks(pipe: Pipe, seen: Seen, criteria: Criteria) -> Iterator[Check]:
+    """Along the whole profile, not just at the model's nodes."""
+    gravity = criteria.number("specific_gravity")
+
+    def pressures_m(up_m: float, down_m: float) -> list[float]:
+        return [gravity * (up_m + (down_m - up_m) * at_m / pipe.length_m - z_m) for at_m, z_m in pipe.inverts]
+
+    highs = [max(pressures_m(*pipe.grade_m))] if pipe.grade_m else []
+    lows = []
+    for run in seen.runs:
+        start, end = (run.nodes[node] for node in run.links[pipe.id].ends)
+        highs.append(max(pressures_m(start.max_head_m, end.max_head_m)))
+        lows.append(min(pressures_m(start.min_head_m, end.min_head_m)))
+    safety = criteria["pressure_safety_factor"]
+    if pipe.rating_m is None:
+        yield judge("max_pressure", pipe.id, None, "<=", safety, unit="m", note=msg("check.no_class"))
+    else:
+        limit_m = pipe.rating_m / criteria.number(safety.key)
+        yield judge("max_pressure", pipe.id, max(highs, default=None), "<=", safety, limit=limit_m, unit="m")
+    note = None if lows else msg("check.not_run")
+    yield judge(
+        "min_pressure", pipe.id, round(min(lows), 3) if lows else None, ">=", criteria["min_pressure_m"], note=note
+    )
+
+
+def _pump_checks(unit: PumpUnit, floor_m: float, pump: str, seen: Seen, criteria: Criteria) -> Iterator[Check]:
+    worst_m, least_m = unit.worst_head_m, unit.least_head_m
+    if seen.peak:
+        worst_m = seen.peak.nodes[seen.peak.links[pump].ends[1]].head_m - floor_m - unit.stop_m
+    day = seen.day.links[pump] if seen.day else None
+    if day and day.max_head_m is not None and day.min_head_m is not None:
+        worst_m, least_m = max(worst_m, day.max_head_m), day.min_head_m
+    curve, use = unit.model.curve, criteria["max_rating_use"]
+    yield judge(
+        "pump_head",
+        unit.id,
+        worst_m,
+        "<=",
+        use,
+        limit=unit.model.rating_m * criteria.number(use.key),
+        unit="m",
+        on="node",
+    )
+    yield judge("pump_runout", unit.id, least_m, ">=", use, limit=curve[-1][1], unit="m", on="node")
+    flow_lps, inflow_lps = unit.duty * flow_at_lps(curve, worst_m), INFLOW_PEAK * unit.mean_inflow_lps
+    yield judge("pump_capacity", unit.id, flow_lps, ">=", use, limit=inflow_lps, unit="L/s", on="node")
+    note = None if day else msg("check.no_day")
+    starts, hours = (day.max_starts_per_hour, day.run_hours) if day else (None, None)
+    yield judge("pump_starts", unit.id, starts, "<=", criteria["max_starts_per_hour"], unit="1/h", note=note, on="node")
+    yield judge("pump_run_time", unit.id, hours, "<=", criteria["max_run_hours"], note=note, on="node")
+
+
+def tank_checks(
+    tank: str, full_m: float, inflow_lps: float, emptier: str, day: Run | None, criteria: Criteria
+) -> Iterator[Check]:
+    """EPANET shuts a full tank's inflow without a word, so only its level tells."""
+    note = None if day else msg("check.no_day")
+    freeboard_m = full_m - day.nodes[tank].max_head_m if day else None
+    yield judge("tank_freeboard", tank, freeboard_m, ">=", criteria["min_freeboard_m"], note=note, on="node")
+    if inflow_lps > 0:
+        starts = day.links[emptier].starts if day else None
+        yield judge("tank_cycles", tank, starts, ">=", criteria["min_starts_per_day"], unit="1/d", note=note, on="node")
+
+
+def balance_checks(
+    tanks: Sequence[tuple[str, float, float, str]], runs: Sequence[Run], criteria: Criteria
+) -> Iterator[Check]:
+    """``tanks`` are (node, area, mean inflow, the link that empties it)."""
+    criterion, unseen = criteria["max_imbalance_pct"], len(tanks)
+    for run in runs:
+        own = [tank for tank in tanks if run.kind == "day" and tank[3] in run.links]
+        unseen -= len(own)
+        if inflow_m3 := sum(flow_lps * run.hours * 3.6 for _, _, flow_lps, _ in own):
+            stored_m3 = sum(area * (run.nodes[node].head_m - run.nodes[node].first_head_m) for node, area, _, _ in own)
+            sent_m3 = sum(run.links[link].volume_m3 for *_, link in own)
+            note = msg("check.balance", inflow=inflow_m3, sent=sent_m3, stored=stored_m3)
+            off_pct = 100 * abs(sent_m3 + stored_m3 - inflow_m3) / inflow_m3
+            yield judge("volume_balance", run.file, off_pct, "<=", criterion, note=note, on="model")
+    if unseen:
+        yield judge("volume_balance", "model.inp", None, "<=", criterion, note=msg("check.no_day"), on="model")
+
+
+def _line_checks(network: Network, mains: list[Pipe], runs: Sequence[Run], criteria: Criteria) -> Iterator[Check]:
+    fitted = set(network.fittings)
+    for needed in crests_and_lows(mains):
+        if needed.kind == "air_valve":
+            note = msg("check.at_chainage", chainage=needed.chainage_m)
+            yield judge(
+                "unvented_crest",
+                needed.pipe,
+                int(needed not in fitted),
+                "<=",
+                criteria["max_unvented_crests"],
+                note=note,
+            )
+    fed, hours = {pipe.end for pipe in mains}, retention_h(mains)
+    for pipe in mains:
+        if pipe.start not in fed:
+            yield judge("retention", pipe.id, hours[pipe.start], "<=", criteria["max_retention_h"])
+        off_pct, peak = None, Seen.of(pipe, runs).peak
+        if peak:
+            link = peak.links[pipe.id]
+            ours_m = loss_m(pipe, pipe.design_flow_lps, pipe.diameter_mm, criteria)
+            theirs_m = peak.nodes[link.ends[0]].head_m - peak.nodes[link.ends[1]].head_m
+            off_pct = 100 * abs(theirs_m - ours_m) / max(ours_m, _LEAST_LOSS_M)
+        why = None if peak else msg("check.not_run")
+        yield judge("loss_match", pipe.id, off_pct, "<=", criteria["max_loss_mismatch_pct"], note=why)

@@ -1,0 +1,83 @@
+"""The tank on each lot, and the pumps that could serve it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from modelgen.costs.quantities import unit_equivalents
+from modelgen.domain.network import Node, Pipe, PumpModel
+from modelgen.hydraulics.pumps import flow_at_lps, head_at_m
+from modelgen.loads.peaking import harmon
+from modelgen.rulebook import Criteria
+
+STOP_M, FULL_M = 0.2, 1.1  # depths over the floor; the first is the manual's
+INFLOW_PEAK = harmon(0)
+_LEAST_CYCLE_L = 20.0
+_CYCLES_A_DAY = 4
+_MOST_DUTY_PUMPS = 4
+_GREATEST_BAND_M = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class PumpOption:
+    model: PumpModel
+    duty: int
+    cost: float
+    greatest_head_m: float  # under its rating, and still ahead of the peak inflow
+
+    def flow_lps(self, head_m: float) -> float:
+        """Past its rating the design has failed; the flow there is kept only to size the pipes."""
+        return self.duty * flow_at_lps(self.model.curve, min(head_m, self.model.rating_m))
+
+
+@dataclass(slots=True)
+class Lot:
+    node: Node  # its invert is the tank's floor
+    service: Pipe
+    mean_lps: float
+    standby: int
+    cycle_l: float
+    area_m2: float
+    options: list[PumpOption]  # cheapest first
+    chosen: PumpOption
+    least_head_m: float = 0.0
+    usual_head_m: float = 0.0
+    worst_head_m: float = 0.0
+
+    @property
+    def start_m(self) -> float:
+        return STOP_M + self.cycle_l / 1000 / self.area_m2
+
+
+def lot_of(
+    node: Node,
+    service: Pipe,
+    mean_lps: float,
+    people: float,
+    models: Sequence[PumpModel],
+    unit_cost: float,
+    criteria: Criteria,
+) -> Lot:
+    """The levels are set for several cycles a day, and for few enough starts when the inflow is large."""
+    cycle_l = max(min(criteria.number("cycle_volume_l"), mean_lps * 86_400 / _CYCLES_A_DAY), _LEAST_CYCLE_L)
+    cycle_l = max(cycle_l, INFLOW_PEAK * mean_lps * 3600 / (criteria.number("max_starts_per_hour") - 0.5))
+    area_m2 = max(criteria.number("well_volume_l") / FULL_M, cycle_l / _GREATEST_BAND_M) / 1000
+    standby = int(people >= criteria.number("duplex_people"))
+    options = sorted(_options(models, mean_lps, standby, unit_cost, criteria), key=lambda option: option.cost)
+    return Lot(node, service, mean_lps, standby, cycle_l, area_m2, options, options[0])
+
+
+def _options(
+    models: Sequence[PumpModel], mean_lps: float, standby: int, unit_cost: float, criteria: Criteria
+) -> Iterator[PumpOption]:
+    for model in models:
+        rating_m = model.rating_m * criteria.number("max_rating_use")
+        for duty in range(1, _MOST_DUTY_PUMPS + 1):
+            needed_lps = INFLOW_PEAK * mean_lps / duty
+            head_m = (
+                min(rating_m, head_at_m(model.curve, needed_lps)) if needed_lps <= model.curve[-1][0] else -math.inf
+            )
+            if head_m > 0 or duty == _MOST_DUTY_PUMPS:
+                yield PumpOption(model, duty, unit_cost * unit_equivalents(model, duty + standby), head_m)
+            if head_m == rating_m:
+                break

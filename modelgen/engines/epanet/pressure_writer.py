@@ -1,0 +1,104 @@
+"""A pressure sewer as an EPANET model.
+
+Each lot is an inflow, a tank, a pump and a service line. The snapshot keeps them with the pumps
+shut, and gives each node its outgoing design flow less its incoming ones: no real set of running
+pumps loads every pipe with its own worst coincidence at once.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from modelgen.designers.pressure.zones import outlet_grade_m
+from modelgen.domain.network import Network, Pipe, PumpUnit
+from modelgen.domain.site import Project
+from modelgen.engines.epanet.sections import Sections
+from modelgen.engines.inp_text import number
+from modelgen.hydraulics.pumps import in_parallel
+
+
+def pump_id(service: str) -> str:
+    """Service lines are always named by us, so this cannot be too long."""
+    return f"{service}_pump"
+
+
+def pressure_model(
+    network: Network, pipes: Sequence[Pipe], project: Project, kind: Literal["peak", "day"], title: Sequence[str]
+) -> str:
+    criteria, peak = project.standard["sap"], kind == "peak"
+    services = [pipe for pipe in pipes if pipe.service]
+    model = Sections(
+        [*network.nodes, *network.pipes, *(pump_id(p.id) for p in services)], criteria.number("roughness_mm")
+    )
+    patterns = dict(
+        zip((pipe.id for pipe in services), model.household_patterns(len(services), project.sap.seed), strict=True)
+    )
+    # With equal first levels, every pump would start at once.
+    shares = iter(np.random.default_rng(project.sap.seed).uniform(0.02, 0.98, len(services)).tolist())
+    starts = {pipe.start for pipe in pipes}
+    arriving_lps: dict[str, float] = defaultdict(float)
+    outlets_m: dict[str, float] = {}
+    for pipe in pipes:
+        arriving_lps[pipe.end] += pipe.design_flow_lps
+    for pipe in pipes:
+        node, start = network.nodes[pipe.start], pipe.start
+        demand = number(arriving_lps[start] - pipe.design_flow_lps if peak else 0, 7)
+        if unit := network.pump_units.get(start):
+            start = model.helper_node(node.id, "out", (node.x + 1, node.y - 1), pipe.invert_up_m, demand)
+            _add_unit(model, network, unit, pipe, start, next(shares), None if peak else patterns[pipe.id])
+        else:
+            model.node("JUNCTIONS", node.id, (node.x, node.y), node.kind, node.invert_m, demand)
+        end = (
+            pipe.end
+            if pipe.sustained_m is None
+            else _add_valve(model, pipe, pipe.end not in starts, criteria.number("specific_gravity"))
+        )
+        tag = f"{'service' if pipe.service else 'main'}:{pipe.rating_m:g}"
+        fittings_k = criteria.number("fittings_k") if pipe.service else 0
+        model.link("PIPES", pipe.id, start, end, tag, pipe.length_m, pipe.diameter_mm, model.smooth, fittings_k, "OPEN")
+        if pipe.end not in starts:
+            outlets_m[pipe.end] = outlet_grade_m(network.nodes[pipe.end], criteria.number("min_cover_m"))
+    for id_, grade_m in outlets_m.items():
+        model.node("RESERVOIRS", id_, (network.nodes[id_].x, network.nodes[id_].y), "outlet", grade_m)
+    return model.text(title, 0 if peak else 24, "D-W", criteria.number("specific_gravity"))
+
+
+def _add_unit(
+    model: Sections, network: Network, unit: PumpUnit, service: Pipe, discharge: str, share: float, pattern: str | None
+) -> None:
+    node = network.nodes[unit.id]
+    place = (node.x, node.y)
+    level_m = unit.stop_m + (share * (unit.start_m - unit.stop_m) if pattern else 0.001)
+    model.tank(unit.id, place, "pump_unit", node.invert_m, level_m, unit.full_m, unit.area_m2)
+    curve = model.curve(in_parallel(unit.model.curve, unit.duty))
+    pump = model.link(
+        "PUMPS", pump_id(service.id), unit.id, discharge, f"{unit.model.kind}:{unit.model.rating_m:g}", "HEAD", curve
+    )
+    model.level_controls(pump, unit.id, unit.start_m, unit.stop_m)
+    if pattern:
+        model.inflow(unit.id, place, node.invert_m, unit.mean_inflow_lps, pattern)
+
+
+def _add_valve(model: Sections, pipe: Pipe, at_outlet: bool, specific_gravity: float) -> str:
+    """Returns the node at which the pipe now ends. A valve may not touch a reservoir."""
+    assert pipe.sustained_m is not None
+    (x, y), level_m = pipe.vertices[-1], pipe.invert_down_m
+    before, after = model.helper_node(pipe.id, "held", (x - 1, y - 1), level_m), pipe.end
+    if at_outlet:
+        after = model.helper_node(pipe.id, "free", (x - 0.5, y - 0.5), level_m)
+        model.helper_pipe(pipe.id, "end", after, pipe.end, 2 * pipe.diameter_mm)
+    setting = (pipe.sustained_m - level_m) * specific_gravity
+    model.link(
+        "VALVES",
+        model.names.derived(pipe.id, "psv"),
+        before,
+        after,
+        "sustaining_valve",
+        pipe.diameter_mm,
+        "PSV",
+        setting,
+        0,
+    )
+    return before

@@ -1,0 +1,86 @@
+"""Run an EPANET model and read it back."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from modelgen.domain.exhibits import Chart, Exhibit, Series
+from modelgen.domain.network import Network, Pipe
+from modelgen.domain.outcome import LinkResult, NodeResult, Run
+from modelgen.engines.process import Progress, engine_run
+from modelgen.hydraulics.friction import velocity_ms
+from modelgen.messages import msg
+
+WORKER = "modelgen.engines.epanet.worker"
+_CHARTED_TANKS = 3
+_CHART_POINTS = 1440
+
+
+def run_epanet(
+    file: str,
+    kind: Literal["peak", "day"],
+    network: Network,
+    pipes: Sequence[Pipe],
+    model: str,
+    progress: Progress | None = None,
+) -> Run:
+    services = [pipe for pipe in pipes if pipe.service]
+    tanks = [pipe.start for pipe in services[:: -(-len(services) // _CHARTED_TANKS) or 1]]
+    trunk = max(pipes, key=lambda pipe: pipe.mean_flow_lps)
+    with engine_run(WORKER, model, {"nodes": tanks, "links": [trunk.id]}, progress) as reply:
+        run = Run(file, kind, "EPANET", reply.seconds, trouble=reply.trouble)
+    if not run.trouble:
+        read_results(run, reply.data)
+    if not run.trouble and kind == "day":
+        run.exhibits = _daily_charts(np.array(reply.data["trace"]), network, tanks, trunk)
+    return run
+
+
+def read_results(run: Run, data: dict[str, Any], to_lps: float = 1.0, to_m: float = 1.0) -> None:
+    run.engine, run.hours = f"EPANET {data['version']}", data["hours"]
+    if not data["finite"]:
+        run.trouble = msg("engine.not_finite")
+    elif data["unbalanced"] or data["cut_short"]:
+        first_h = data["unbalanced"][0] / 3600 if data["unbalanced"] else run.hours
+        run.trouble = msg("engine.unbalanced", count=max(len(data["unbalanced"]), 1), hour=first_h)
+    for id_, link in data["links"].items():
+        result = run.links[id_] = LinkResult(link["flow"] * to_lps, link["max_flow"] * to_lps)
+        result.ends = (link["ends"][0], link["ends"][1])
+        result.volume_m3 = link["volume"] * to_lps / 1000
+        if starts := link.get("starts"):
+            result.starts, result.run_hours = len(starts), link["run_s"] / 3600
+            result.max_head_m, result.min_head_m = link["max_gain"] * to_m, link["min_gain"] * to_m
+            result.max_starts_per_hour, result.max_starts_per_minute = (_most_within(starts, s) for s in (3600, 60))
+    for id_, heads in data["nodes"].items():
+        last_m, max_m, min_m, first_m = (head * to_m for head in heads)
+        run.nodes[id_] = NodeResult(last_m, max_m, min_m, first_head_m=first_m)
+
+
+def _most_within(times_s: Sequence[int], window_s: int) -> int:
+    return max(bisect_left(times_s, time_s + window_s) - index for index, time_s in enumerate(times_s))
+
+
+def _daily_charts(trace: np.ndarray, network: Network, tanks: Sequence[str], trunk: Pipe) -> list[Exhibit]:
+    hours, events_h = np.linspace(0, trace[-1, 0] / 3600, _CHART_POINTS), trace[:, 0] / 3600
+    levels = [
+        Series(
+            tank, hours.tolist(), (np.interp(hours, events_h, trace[:, column]) - network.nodes[tank].invert_m).tolist()
+        )
+        for column, tank in enumerate(tanks, 1)
+    ]
+    # The greatest flow in each minute, so that short runs show.
+    firsts = np.searchsorted(events_h, hours, "right") - 1
+    flow_lps = np.maximum.reduceat(trace[:, -1], firsts).tolist()
+    if trunk.kind == "pressure":
+        series = Series(trunk.id, hours.tolist(), [velocity_ms(flow, trunk.diameter_mm / 1000) for flow in flow_lps])
+        main = Chart(msg("engine.main_velocity"), msg("engine.hours"), msg("engine.velocity_ms"), [series])
+    else:
+        main = Chart(
+            msg("engine.main_flow"),
+            msg("engine.hours"),
+            msg("engine.flow_lps"),
+            [Series(trunk.id, hours.tolist(), flow_lps)],
+        )
+    return [Chart(msg("engine.tank_levels"), msg("engine.hours"), msg("engine.level_m"), levels), main]

@@ -1,0 +1,103 @@
+"""The rows of an EPANET model, in keywords that version 2.0 accepts."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from pathlib import Path
+from string import Template
+
+from modelgen.domain.exhibits import Point
+from modelgen.engines.inp_text import Cell, UniqueNames, number, section
+from modelgen.loads.patterns import household_patterns
+
+_OPTIONS = Path(__file__).parents[2] / "templates" / "epanet_options.inp"
+_HEADERS = {
+    "JUNCTIONS": "ID Elevation Demand Pattern",
+    "RESERVOIRS": "ID Head",
+    "TANKS": "ID Elevation InitLevel MinLevel MaxLevel Diameter MinVol",
+    "PIPES": "ID Node1 Node2 Length Diameter Roughness MinorLoss Status",
+    "PUMPS": "ID Node1 Node2 Parameters",
+    "VALVES": "ID Node1 Node2 Diameter Type Setting MinorLoss",
+    "TAGS": "",
+    "STATUS": "ID Status",
+    "PATTERNS": "ID Multipliers",
+    "CURVES": "ID Flow Head",
+    "CONTROLS": "",
+    "COORDINATES": "Node X Y",
+    "VERTICES": "Link X Y",
+}
+_PATTERNS = 60
+HELPER_TAG = "helper"  # an element that only the model needs
+
+
+class Sections:
+    def __init__(self, taken: Iterable[str], smooth: float) -> None:
+        """``smooth`` is the roughness of the short pipes that only join other elements."""
+        self.rows: dict[str, list[Sequence[Cell]]] = defaultdict(list)
+        self.names, self.smooth = UniqueNames(taken), smooth
+        self._curves: dict[tuple[Point, ...], str] = {}
+
+    def node(self, name: str, id_: str, place: Point, tag: str, *values: Cell) -> str:
+        self.rows[name].append((id_, *values))
+        self.rows["COORDINATES"].append((id_, *place))
+        self.rows["TAGS"].append(("NODE", id_, tag))
+        return id_
+
+    def link(self, name: str, id_: str, start: str, end: str, tag: str, *values: Cell) -> str:
+        self.rows[name].append((id_, start, end, *values))
+        self.rows["TAGS"].append(("LINK", id_, tag))
+        return id_
+
+    def helper_node(self, base: str, suffix: str, place: Point, elevation_m: float, *demand: Cell) -> str:
+        return self.node(
+            "JUNCTIONS", self.names.derived(base, suffix), place, HELPER_TAG, elevation_m, *(demand or (0,))
+        )
+
+    def helper_pipe(self, base: str, suffix: str, start: str, end: str, diameter_mm: float = 150) -> str:
+        return self.link(
+            "PIPES", self.names.derived(base, suffix), start, end, HELPER_TAG, 1, diameter_mm, self.smooth, 0, "OPEN"
+        )
+
+    def tank(
+        self, id_: str, place: Point, tag: str, floor_m: float, level_m: float, full_m: float, area_m2: float
+    ) -> None:
+        self.node("TANKS", id_, place, tag, floor_m, round(level_m, 4), 0, full_m, math.sqrt(4 * area_m2 / math.pi), 0)
+
+    def inflow(self, tank: str, place: Point, elevation_m: float, flow_lps: float, pattern: str) -> None:
+        """A tank takes no demand of its own, so its inflow comes from a junction beside it."""
+        source = self.helper_node(tank, "in", (place[0] - 1, place[1] + 1), elevation_m, number(-flow_lps, 8), pattern)
+        self.helper_pipe(tank, "drain", source, tank)
+
+    def pattern(self, name: str, factors: Sequence[float]) -> str:
+        self.rows["PATTERNS"] += [(name, *factors[hour : hour + 6]) for hour in range(0, len(factors), 6)]
+        return name
+
+    def household_patterns(self, houses: int, seed: int) -> list[str]:
+        """A pattern's name for each house; neighbours never share one."""
+        days = household_patterns(min(houses, _PATTERNS), seed) if houses else []
+        names = [self.pattern(f"day{index + 1}", day) for index, day in enumerate(days)]
+        return [names[house % len(names)] for house in range(houses)]
+
+    def curve(self, points: Sequence[Point]) -> str:
+        """EPANET fits its own shape through three points or fewer, so those get midpoints."""
+        key = tuple(points)
+        if key not in self._curves:
+            name = self._curves[key] = f"curve{len(self._curves) + 1}"
+            while len(points) < 4:
+                points = sorted([*points, *(((a[0] + b[0]) / 2, (a[1] + b[1]) / 2) for a, b in pairwise(points))])
+            self.rows["CURVES"] += [(name, *point) for point in points]
+        return self._curves[key]
+
+    def level_controls(self, link: str, tank: str, start_m: float, stop_m: float, opening: Cell = "OPEN") -> None:
+        self.rows["STATUS"].append((link, "CLOSED"))
+        for action, side, level_m in ((opening, "ABOVE", start_m), ("CLOSED", "BELOW", stop_m)):
+            setting = action if isinstance(action, str) else number(action)
+            self.rows["CONTROLS"].append([f"LINK {link} {setting} IF NODE {tank} {side} {number(level_m, 4)}"])
+
+    def text(self, title: Sequence[str], hours: int, headloss: str, specific_gravity: float = 1.0) -> str:
+        options = Template(_OPTIONS.read_text(encoding="utf-8")).substitute(
+            duration=f"{hours}:00", headloss=headloss, specific_gravity=number(specific_gravity)
+        )
+        body = "".join(section(name, header, self.rows[name]) for name, header in _HEADERS.items())
+        return section("TITLE", "", [[line] for line in title]) + body + options + "[END]\n"

@@ -1,0 +1,144 @@
+"""Child process: step an EPANET model through wntr's toolkit, event by event.
+
+Hourly reports miss nearly every run of a house pump, so every hydraulic step is read. Results are
+in the model's units.
+"""
+
+import ctypes
+import logging
+from collections import deque
+from collections.abc import Callable
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from wntr.epanet.exceptions import EpanetException
+from wntr.epanet.toolkit import ENepanet
+from wntr.epanet.util import EN
+
+from modelgen.engines.child import MODEL, OUTPUT, REPORT, Job, serve
+
+_UNBALANCED = 1
+
+
+class Toolkit:
+    """wntr's toolkit, and quick reads of one value for every node or link."""
+
+    def __init__(self, engine: Any) -> None:
+        self.engine = engine
+        self.library, self.handle = self.engine.ENlib, self.engine._project
+        self.counts = {"node": self.engine.ENgetcount(EN.NODECOUNT), "link": self.engine.ENgetcount(EN.LINKCOUNT)}
+        self._buffer = (ctypes.c_double * max(self.counts.values()))()
+        self._slots = [ctypes.byref(self._buffer, 8 * index) for index in range(len(self._buffer))]
+
+    def values(self, kind: str, code: int) -> np.ndarray:
+        count, read = self.counts[kind], getattr(self.library, f"EN_get{kind}value")
+        deque(map(read, repeat(self.handle), range(1, count + 1), repeat(int(code)), self._slots), maxlen=0)
+        return np.array(np.frombuffer(self._buffer, count=count))
+
+    def ids(self, kind: str) -> list[str]:
+        name, ids = ctypes.create_string_buffer(64), []
+        for index in range(1, self.counts[kind] + 1):
+            getattr(self.library, f"EN_get{kind}id")(self.handle, index, name)
+            ids.append(name.value.decode(errors="replace"))
+        return ids
+
+    def integers(self, function: str, count: int, *arguments: int) -> list[int]:
+        results = [ctypes.c_int() for _ in range(count)]
+        getattr(self.library, function)(self.handle, *arguments, *map(ctypes.byref, results))
+        return [result.value for result in results]
+
+
+class _Tally:
+    """Extremes, volumes and starts over a run."""
+
+    def __init__(self, toolkit: Toolkit, job: Job) -> None:
+        self.node_ids, self.link_ids = toolkit.ids("node"), toolkit.ids("link")
+        numbers = range(1, len(self.link_ids) + 1)
+        self.ends = np.array([toolkit.integers("EN_getlinknodes", 2, link) for link in numbers]).T - 1
+        self.switched = np.array([toolkit.integers("EN_getlinktype", 1, link)[0] > EN.PIPE for link in numbers])
+        self.threshold = job.get("running_flow", 0.02)  # closed links leak a little
+        nodes, links = len(self.node_ids), len(self.link_ids)
+        self.max_head, self.min_head = np.full(nodes, -np.inf), np.full(nodes, np.inf)
+        self.max_gain, self.min_gain = np.full(links, -np.inf), np.full(links, np.inf)
+        self.max_flow, self.volume, self.run_s = np.zeros(links), np.zeros(links), np.zeros(links)
+        self.running = np.zeros(links, dtype=bool)
+        self.starts: dict[int, list[int]] = {}
+        self.first_head = self.head = self.flow = np.zeros(0)
+        self.traced_nodes = [self.node_ids.index(id_) for id_ in job.get("nodes", ())]
+        self.traced_links = [self.link_ids.index(id_) for id_ in job.get("links", ())]
+        self.trace: list[list[float]] = []
+
+    def add(self, time_s: int, step_s: int, head: np.ndarray, flow: np.ndarray) -> None:
+        self.first_head = self.first_head if len(self.first_head) else head
+        self.head, self.flow = head, flow
+        np.maximum(self.max_head, head, out=self.max_head)
+        np.minimum(self.min_head, head, out=self.min_head)
+        np.maximum(self.max_flow, np.abs(flow), out=self.max_flow)
+        self.volume += flow * step_s
+        running = self.switched & (flow > self.threshold)
+        on = np.flatnonzero(running)
+        gain = head[self.ends[1, on]] - head[self.ends[0, on]]
+        self.max_gain[on], self.min_gain[on] = np.maximum(self.max_gain[on], gain), np.minimum(self.min_gain[on], gain)
+        self.run_s[on] += step_s
+        for link in on[~self.running[on]].tolist():
+            self.starts.setdefault(link, []).append(time_s)
+        self.running = running
+        self.trace.append([time_s, *head[self.traced_nodes].tolist(), *flow[self.traced_links].tolist()])
+
+    def result(self) -> Job:
+        links: dict[str, Job] = {}
+        for index, id_ in enumerate(self.link_ids):
+            links[id_] = {"flow": self.flow[index], "max_flow": self.max_flow[index], "volume": self.volume[index]}
+            links[id_]["ends"] = [self.node_ids[node] for node in self.ends[:, index]]
+            if index in self.starts:
+                links[id_] |= {"starts": self.starts[index], "run_s": self.run_s[index]}
+                links[id_] |= {"max_gain": self.max_gain[index], "min_gain": self.min_gain[index]}
+        heads = np.column_stack([self.head, self.max_head, self.min_head, self.first_head])
+        finite = bool(np.isfinite(heads).all() and np.isfinite(self.max_flow).all())
+        return {
+            "links": links,
+            "nodes": dict(zip(self.node_ids, heads.tolist(), strict=True)),
+            "trace": self.trace,
+            "finite": finite,
+        }
+
+
+def simulate(toolkit: Toolkit, job: Job, progress: Callable[[float], None]) -> dict[str, Any]:
+    engine, tally = toolkit.engine, _Tally(toolkit, job)
+    duration_s = engine.ENgettimeparam(EN.DURATION)
+    engine.ENopenH()
+    engine.ENinitH(0)
+    unbalanced, step_s, time_s = [], 1, 0
+    while step_s:
+        time_s = engine.ENrunH()
+        if engine.errcode == _UNBALANCED:
+            unbalanced.append(time_s)
+        head, flow = toolkit.values("node", EN.HEAD), toolkit.values("link", EN.FLOW)
+        step_s = engine.ENnextH()
+        tally.add(time_s, step_s, head, flow)
+        progress(time_s / max(duration_s, 1))
+    version = ctypes.c_int()
+    toolkit.library.EN_getversion(ctypes.byref(version))
+    release = f"{version.value // 10000}.{version.value // 100 % 100}"
+    return tally.result() | {
+        "version": release,
+        "hours": time_s / 3600,
+        "unbalanced": unbalanced,
+        "cut_short": time_s < duration_s,
+    }
+
+
+def _work(job: Job, progress: Callable[[float], None]) -> Job:
+    logging.disable()
+    engine = ENepanet()
+    try:
+        engine.ENopen(MODEL, REPORT, OUTPUT)
+        return simulate(Toolkit(engine), job, progress)
+    except EpanetException as error:
+        engine.ENclose()  # writes out the report, which has the offending line
+        return {"error": str(error)}
+
+
+if __name__ == "__main__":
+    serve(_work)
