@@ -82,8 +82,14 @@ def san_mateo(x, y):
     return 1850 + 0.016 * x + 0.011 * y + 2.5 * bump(x, y, (180, 330), 110) - 11 * bump(x, y, (650, 350), 75)
 
 
+def la_cienega(x, y):
+    """A marshy plain, level to within half a metre."""
+    return 4 + 0.0002 * x + 0.15 * np.sin(x / 130) * np.cos(y / 90)
+
+
 if __name__ == "__main__":
     here = Path(__file__).parent
     write_site(here / "san-mateo", *grid(7, 5), san_mateo)
+    write_site(here / "la-cienega", *grid(6, 5, (120, 80)), la_cienega)
     starter = here.parent / "modelgen" / "templates" / "starter"
     write_site(starter, *grid(3, 3), lambda x, y: 100 + 0.012 * x + 0.006 * y + 0.8 * bump(x, y, (150, 100), 70))

@@ -2,6 +2,7 @@
 
 import copy
 import shutil
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -100,3 +101,18 @@ def rechecked(design, change, edit=lambda text: text):
 
 def values(result, rule):
     return result.checks[result.checks.rule == rule].set_index("element").value
+
+
+def assert_loads_everywhere(design, folder, monkeypatch):
+    import wntr
+    from wntr.epanet.toolkit import ENepanet
+
+    monkeypatch.chdir(design.write(folder))
+    for name in ("model.inp", "model_peak.inp"):
+        with warnings.catch_warnings(action="error"):
+            warnings.filterwarnings("ignore", "Changing the headloss formula")  # wntr says so of every D-W file
+            model = wntr.network.WaterNetworkModel(name)
+        assert set(design.pipes[design.pipes.kind != "force_main"].id) <= set(model.link_name_list)
+        old = ENepanet(version=2.0)
+        old.ENopen(name, "old.rpt", "old.out")
+        old.ENclose()

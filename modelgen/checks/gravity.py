@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from modelgen.checks.geometry import LEVEL_DECIMALS, burial_checks
 from modelgen.checks.judge import judge
-from modelgen.designers.sewer_rules import cleansing_flow_lps, least_slope
+from modelgen.designers.sewer_rules import cleansing_flow_lps, cleansing_velocity_ms, least_slope
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check
 from modelgen.hydraulics.open_channel import normal_flow
@@ -33,8 +33,9 @@ def flow_checks(pipe: Pipe, criteria: Criteria) -> Iterator[Check]:
     yield judge("min_slope", pipe.id, slope, ">=", criterion, limit=limit, unit="m/m")
     if criteria.optional("min_velocity_ms"):
         flow_lps = cleansing_flow_lps(criteria, pipe.min_flow_lps, pipe.nominal_mm)
-        velocity_ms = normal_flow(flow_lps, diameter_m, slope, pipe.manning_n)[1]
-        note = msg("check.at_min_flow", flow=flow_lps)
+        velocity_ms = cleansing_velocity_ms(criteria, diameter_m, slope, pipe.manning_n, flow_lps)
+        half_full = criteria.text("velocity_at") == "half_full"
+        note = msg("check.half_full") if half_full else msg("check.at_min_flow", flow=flow_lps)
         yield judge("min_velocity", pipe.id, velocity_ms, ">=", criteria["min_velocity_ms"], note=note)
     depth_ratio, velocity_ms = normal_flow(pipe.design_flow_lps, diameter_m, slope, pipe.manning_n)
     yield judge("max_velocity", pipe.id, velocity_ms, "<=", criteria["max_velocity_ms"])

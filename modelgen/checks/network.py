@@ -7,7 +7,9 @@ from modelgen.checks.geometry import burial_checks
 from modelgen.checks.gravity import gravity_checks
 from modelgen.checks.pressure import pressure_checks
 from modelgen.checks.sewer_runs import flooding_checks, flow_match_checks, surcharge_checks
+from modelgen.checks.solids_free import solids_free_checks
 from modelgen.checks.station import station_checks
+from modelgen.checks.vacuum import vacuum_checks
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check, Run
 from modelgen.rulebook import Standard
@@ -28,7 +30,13 @@ def _stations(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard
         yield from burial_checks(pipe, network, standard["station"])
 
 
-_CHECKERS: dict[str, Checker] = {"gravity": _gravity, "station": _stations, "sap": pressure_checks}
+_CHECKERS: dict[str, Checker] = {
+    "gravity": _gravity,
+    "station": _stations,
+    "rasas": solids_free_checks,
+    "sap": pressure_checks,
+    "sav": vacuum_checks,
+}
 
 
 def check_network(network: Network, runs: Sequence[Run], standard: Standard) -> list[Check]:

@@ -1,10 +1,10 @@
 """A pressure sewer against its criteria. The runs are the judge wherever one was made."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from modelgen.checks.geometry import burial_checks
 from modelgen.checks.judge import judge
+from modelgen.checks.tanks import Seen, balance_checks, tank_checks
 from modelgen.designers.pressure.exhibits import retention_h
 from modelgen.designers.pressure.sizing import cleansing_key, loss_m
 from modelgen.designers.pressure.units import INFLOW_PEAK
@@ -18,23 +18,6 @@ from modelgen.messages import msg
 from modelgen.rulebook import Criteria, Standard
 
 _LEAST_LOSS_M = 0.25  # smaller losses are compared as if they were this
-
-
-@dataclass(frozen=True, slots=True)
-class Seen:
-    """The runs that hold one pipe."""
-
-    peak: Run | None
-    day: Run | None
-
-    @classmethod
-    def of(cls, pipe: Pipe, runs: Sequence[Run]) -> "Seen":
-        own = {run.kind: run for run in runs if pipe.id in run.links}
-        return cls(own.get("peak"), own.get("day"))
-
-    @property
-    def runs(self) -> list[Run]:
-        return [run for run in (self.peak, self.day) if run]
 
 
 def pressure_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard: Standard) -> Iterator[Check]:
@@ -119,36 +102,6 @@ def _pump_checks(unit: PumpUnit, floor_m: float, pump: str, seen: Seen, criteria
     starts, hours = (day.max_starts_per_hour, day.run_hours) if day else (None, None)
     yield judge("pump_starts", unit.id, starts, "<=", criteria["max_starts_per_hour"], unit="1/h", note=note, on="node")
     yield judge("pump_run_time", unit.id, hours, "<=", criteria["max_run_hours"], note=note, on="node")
-
-
-def tank_checks(
-    tank: str, full_m: float, inflow_lps: float, emptier: str, day: Run | None, criteria: Criteria
-) -> Iterator[Check]:
-    """EPANET shuts a full tank's inflow without a word, so only its level tells."""
-    note = None if day else msg("check.no_day")
-    freeboard_m = full_m - day.nodes[tank].max_head_m if day else None
-    yield judge("tank_freeboard", tank, freeboard_m, ">=", criteria["min_freeboard_m"], note=note, on="node")
-    if inflow_lps > 0:
-        starts = day.links[emptier].starts if day else None
-        yield judge("tank_cycles", tank, starts, ">=", criteria["min_starts_per_day"], unit="1/d", note=note, on="node")
-
-
-def balance_checks(
-    tanks: Sequence[tuple[str, float, float, str]], runs: Sequence[Run], criteria: Criteria
-) -> Iterator[Check]:
-    """``tanks`` are (node, area, mean inflow, the link that empties it)."""
-    criterion, unseen = criteria["max_imbalance_pct"], len(tanks)
-    for run in runs:
-        own = [tank for tank in tanks if run.kind == "day" and tank[3] in run.links]
-        unseen -= len(own)
-        if inflow_m3 := sum(flow_lps * run.hours * 3.6 for _, _, flow_lps, _ in own):
-            stored_m3 = sum(area * (run.nodes[node].head_m - run.nodes[node].first_head_m) for node, area, _, _ in own)
-            sent_m3 = sum(run.links[link].volume_m3 for *_, link in own)
-            note = msg("check.balance", inflow=inflow_m3, sent=sent_m3, stored=stored_m3)
-            off_pct = 100 * abs(sent_m3 + stored_m3 - inflow_m3) / inflow_m3
-            yield judge("volume_balance", run.file, off_pct, "<=", criterion, note=note, on="model")
-    if unseen:
-        yield judge("volume_balance", "model.inp", None, "<=", criterion, note=msg("check.no_day"), on="model")
 
 
 def _line_checks(network: Network, mains: list[Pipe], runs: Sequence[Run], criteria: Criteria) -> Iterator[Check]:

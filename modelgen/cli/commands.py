@@ -41,7 +41,7 @@ Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 @app.command()
 def design(
     project: ProjectFile,
-    system: Annotated[Literal["gravity", "sap"], typer.Option(help="The kind of sewer.")] = "gravity",
+    system: Annotated[Literal["gravity", "rasas", "sap", "sav"], typer.Option(help="The kind of sewer.")] = "gravity",
     output: Output = None,
     run: Run = "auto",
     effort: Effort = "normal",

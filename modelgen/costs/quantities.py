@@ -61,6 +61,7 @@ def price_network(network: Network, project: Project, prices: PriceBook) -> Cost
     _add_pipes(bill, network, project)
     _add_structures(bill, network, project)
     _add_stations(bill, network)
+    _add_vacuum(bill, network)
     _add_lots(bill, network, project)
     groups = list(prices.groups)
     lines = sorted(bill.lines.values(), key=lambda line: groups.index(line.group))
@@ -112,6 +113,7 @@ def _add_structures(bill: _Bill, network: Network, project: Project) -> None:
     manholes = {node.id: node for node in network.nodes.values() if node.kind == "manhole"}
     bill.add("structures", "manhole", len(manholes))
     bill.add("structures", "manhole_depth_m", sum(n.ground_m - n.invert_m for n in manholes.values()), "m")
+    bill.add("structures", "cleanout", sum(node.kind == "cleanout" for node in network.nodes.values()))
     free_drop_m = project.standard["gravity"].number("drop_structure_m") + 1e-6
     drops = sum(
         pipe.invert_down_m - manholes[pipe.end].invert_m > free_drop_m
@@ -136,6 +138,21 @@ def _add_stations(bill: _Bill, network: Network) -> None:
         bill.add("upkeep", "lift_station", 1)
 
 
+def _add_vacuum(bill: _Bill, network: Network) -> None:
+    valves = sum(pit.valves for pit in network.pits.values())
+    bill.add("structures", "valve_pit", len(network.pits))
+    bill.add("machines", "vacuum_valve", valves)
+    bill.add("upkeep", "vacuum_valve", valves)
+    for station in network.vacuum_stations.values():
+        pumps = station.duty_pumps + station.standby_pumps
+        bill.add("structures", "vacuum_station", 1)
+        bill.add("structures", "vacuum_tank_m3", station.tank_m3, "m3")
+        bill.add("machines", "vacuum_pump", pumps)
+        bill.add("machines", "vacuum_pump_lps", pumps * station.air_lps / station.duty_pumps, "L/s")
+        bill.add("energy", "kwh", station.energy_kwh_year, "kWh")
+        bill.add("upkeep", "vacuum_station", 1)
+
+
 def _add_lots(bill: _Bill, network: Network, project: Project) -> None:
     served = [connection for connection in network.connections if connection.pipe is not None]
     bill.add("lot_works", "connection", len(served))
@@ -154,7 +171,7 @@ def _add_lots(bill: _Bill, network: Network, project: Project) -> None:
     for unit in network.pump_units.values():
         add_pump(unit.model.kind, unit_equivalents(unit.model, unit.duty + unit.standby), unit.energy_kwh_year)
     for house in served:
-        if house.status == "pumped" and not network.pipes[house.pipe or ""].service:
+        if house.status == "pumped" and network.pipes[house.pipe or ""].start not in network.pump_units:
             add_pump("step" if house.tank_l else "grinder", 1, house.mean_flow_lps * 86.4 * 365 * _HOUSE_PUMP_KWH_M3)
 
 

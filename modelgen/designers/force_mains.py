@@ -30,6 +30,7 @@ def add_station(
     *,
     solids: bool = True,
     suction_vacuum_m: float = 0.0,
+    least_volume_m3: float = 0.0,
 ) -> Station:
     """Size the station at the start of ``main``. The sewer that it discharges into must have its level."""
     criteria = context.project.standard["station"]
@@ -60,6 +61,7 @@ def add_station(
             main_profile=profile(diameter_m),
             water_table_depth_m=context.project.ground.water_table_depth_m,
             solids=solids,
+            least_volume_m3=least_volume_m3,
             pump_flow_lps=main[0].design_flow_lps,
             main_bore_mm=min(bores_mm.values(), default=None),
             suction_vacuum_m=suction_vacuum_m,
@@ -82,3 +84,10 @@ def add_station(
     node.invert_m = station.floor_m
     network.stations[node.id] = station
     return station
+
+
+def set_outlet_levels(network: Network) -> None:
+    for id_, arriving in network.incoming().items():
+        if (node := network.nodes[id_]).kind == "outlet":
+            lowest_m = min((pipe.invert_down_m for pipe in arriving), default=node.ground_m)
+            node.invert_m = lowest_m if node.receiving_invert_m is None else node.receiving_invert_m

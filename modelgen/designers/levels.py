@@ -5,6 +5,8 @@ whole: its two crown levels, its size and the cost of all above. Levels are not 
 candidates are those at which a limit binds, so a long run at the least slope loses nothing to
 rounding. A limit that cannot be kept is charged for, not refused: there is always a design,
 and the checks say where it fails.
+
+For a sealed pipe that may run full, the level is that of its grade line; the pipe lies under it.
 """
 
 from collections.abc import Callable, Sequence
@@ -30,6 +32,7 @@ class Size:
     max_slope: float
     metre_cost: Callable[[Floats], Floats]  # by mean depth to the invert
     node_cost: Callable[[Floats], Floats]  # of the manhole at its start, by depth
+    head_m: float = 0.0  # a sealed pipe's grade line may stand this far over its least cover
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,8 +88,8 @@ class _Ways:
         self.span, self.limits, self.above = span, limits, above
         self.length_m = float(span.chainage_m[-1])
         self.share = span.chainage_m / self.length_m
-        self.top_m = span.ground_m - limits.cover_m
-        self.mean_ground_m = float(np.trapezoid(span.ground_m, self.share))
+        steps = np.diff(self.share)
+        self.weights = (np.append(steps, 0) + np.append(0, steps)) / 2
         columns = [self._of_size(index, size) for index, size in enumerate(span.sizes)]
         merged = columns[0] if len(columns) == 1 else [np.concatenate(part) for part in zip(*columns, strict=True)]
         self.size: Indices = merged[0].astype(np.intp)
@@ -101,7 +104,7 @@ class _Ways:
         fall_m = np.ceil(size.min_slope * self.length_m * 1000 - 1e-4) / 1000
         steepest_m = float(_floor_mm(np.array(min(size.max_slope * self.length_m, 1e4))))
         up_m = self._starts(size, fall_m, steepest_m)
-        base = size.node_cost(self.span.ground_m[0] - up_m + size.diameter_m)
+        base = size.node_cost(np.maximum(self.span.ground_m[0] - up_m, self.limits.cover_m) + size.diameter_m)
         for ways in self.above:
             base = base + ways.arrivals(up_m, size.diameter_m)[0]
         state, down_m = self._ends(size, up_m, fall_m, steepest_m)
@@ -119,8 +122,11 @@ class _Ways:
             cost[kept],
         ]
 
+    def _top_m(self, size: Size) -> Floats:
+        return self.span.ground_m - self.limits.cover_m + size.head_m
+
     def _starts(self, size: Size, fall_m: float, steepest_m: float) -> Floats:
-        span, share, top_m = self.span, self.share, self.top_m
+        span, share, top_m = self.span, self.share, self._top_m(size)
         if span.invert_up_m is not None:
             return np.array([span.invert_up_m + size.diameter_m])
         highest_m = min(top_m[0], span.highest_start_m, *(ways.down_m.max() for ways in self.above))
@@ -152,7 +158,7 @@ class _Ways:
         if self.span.invert_down_m is not None:
             return state, np.full(len(up_m), self.span.invert_down_m + size.diameter_m)
         start_m = up_m[:, None]
-        covered_m = (start_m + (self.top_m[1:] - start_m) / self.share[1:]).min(axis=1)
+        covered_m = (start_m + (self._top_m(size)[1:] - start_m) / self.share[1:]).min(axis=1)
         down_m = np.minimum(up_m - fall_m, _floor_mm(covered_m))
         taps = self.span.taps
         if not len(taps):
@@ -165,10 +171,11 @@ class _Ways:
     def _own_cost(self, size: Size, up_m: Floats, down_m: Floats) -> Floats:
         start_m, fall_m = up_m[:, None], (up_m - down_m)[:, None]
         crown_depth_m = self.span.ground_m - (start_m - fall_m * self.share)
-        cost = self.length_m * size.metre_cost(self.mean_ground_m - (up_m + down_m) / 2 + size.diameter_m)
+        buried_m = np.maximum(crown_depth_m, self.limits.cover_m) if size.head_m else crown_depth_m
+        cost = self.length_m * size.metre_cost(buried_m @ self.weights + size.diameter_m)
         cost += _breach(crown_depth_m.max(axis=1) + size.diameter_m - self.limits.max_depth_m)
         if self.span.invert_down_m is not None:
-            cost += _breach(self.limits.cover_m - crown_depth_m.min(axis=1))
+            cost += _breach(self.limits.cover_m - buried_m.min(axis=1))
         if len(taps := self.span.taps):
             cost += (start_m - fall_m * taps[:, 0] > taps[:, 1] + _EPS_M) @ taps[:, 2]
         return cost

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from modelgen.domain.network import Fitting, Pipe
+import numpy as np
+
+from modelgen.domain.network import Fitting, Network, Pipe
 from modelgen.domain.site import GivenPipe
 from modelgen.hydraulics.profile import turning_points
 from modelgen.layout.tree import ground_at, place_on
@@ -64,3 +66,13 @@ def crests_and_lows(pipes: Sequence[Pipe]) -> list[Fitting]:
 
 def fitting(kind: str, pipe: Pipe, chainage_m: float) -> Fitting:
     return Fitting(kind, pipe.id, chainage_m, place_on(pipe, chainage_m))
+
+
+def depth_range_m(pipe: Pipe, network: Network) -> tuple[float, float] | None:
+    """Least and greatest depth to the invert along a pipe; None where the ground is unknown."""
+    ground, inverts = np.array(pipe.ground).T, np.array(pipe.inverts).T
+    at_m = np.union1d(ground[0], inverts[0])
+    if pipe.kind != "gravity" and network.nodes[pipe.end].receiving_invert_m is not None:
+        at_m = at_m[at_m <= max(pipe.length_m - RISER_M, 0)]  # the riser stands inside the outlet
+    depth_m = np.interp(at_m, ground[0], ground[1]) - np.interp(at_m, inverts[0], inverts[1])
+    return None if np.isnan(depth_m).any() else (float(depth_m.min()), float(depth_m.max()))

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from modelgen.designers.context import Context
-from modelgen.designers.force_mains import add_station, main_of
+from modelgen.designers.force_mains import add_station, main_of, set_outlet_levels
 from modelgen.designers.levels import Limits, Sink, Size, Span, lay
 from modelgen.designers.sewer_rules import allowed_sizes, cleansing_slope, slope_range, useful_sizes
 from modelgen.designers.station import pump_flow_lps
@@ -34,6 +34,7 @@ class SewerKind:
     node_cost_per_m: float
     house_pump_cost: float
     solids: bool
+    drain_margin_m: float = 0.0  # kept between the sewer and each house, beyond the lateral's fall
 
 
 class SewerDesigner:
@@ -44,23 +45,32 @@ class SewerDesigner:
         self.given = context.corridors.given_pipes
 
     def design(self) -> Network:
-        """Routing assumes the smallest pipe. Where larger ones then run too deep, it is done again with less room."""
-        envelope, limit_m = self.envelope(), self.criteria.number("max_depth_m")
-        tried = []
+        return self.routed()[1]
+
+    def routed(self) -> tuple[Routing, Network]:
+        """Routing assumes the smallest pipe. If wider ones then run too deep, it is done again with less room."""
+        envelope, tried = self.envelope(), []
         for _ in range(_ATTEMPTS):
             drainage = Drainage(self.context.corridors, envelope, self.context.rates)
             routing, obstacles = route_given(drainage) if self.given else (route(drainage), [])
             network = self.size(routing)
             network.obstacles += obstacles
-            excess_m = max(
-                (_depth_m(pipe) - limit_m for pipe in network.pipes.values() if pipe.kind == "gravity"),
-                default=0,
-            )
-            tried.append((excess_m, network))
+            excess_m = self.excess_depth_m(network)
+            tried.append((excess_m, routing, network))
             envelope = replace(envelope, max_depth_m=envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
-            if excess_m <= 1e-6 or obstacles or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3:
+            if not excess_m or obstacles or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3:
                 break
-        return min(tried, key=lambda attempt: attempt[0])[1]
+        return min(tried, key=lambda attempt: attempt[0])[1:]
+
+    def excess_depth_m(self, network: Network) -> float:
+        """How far the worst pipe passes the depth limit, or arrives under its outlet."""
+        excess_m, limit_m = 0.0, self.criteria.number("max_depth_m")
+        for pipe in network.pipes.values():
+            if pipe.kind == "gravity":
+                depth_m = max(level_m - pipe.invert_up_m + pipe.slope * at_m for at_m, level_m in pipe.ground)
+                outlet_m = network.nodes[pipe.end].receiving_invert_m
+                excess_m = max(excess_m, depth_m - limit_m, 0.0 if outlet_m is None else outlet_m - pipe.invert_down_m)
+        return round(excess_m, 5)
 
     def envelope(self) -> Envelope:
         criteria, kind = self.criteria, self.kind
@@ -90,6 +100,7 @@ class SewerDesigner:
         if not self.given and self._split_steep_pipes(network, names):
             self._accumulate(network)
         self._lay(network)
+        self.finish_profile(network)
         self._connect_houses(network)
         incoming, outgoing = network.incoming(), network.outgoing()
         for id_, inflow_lps in inflows_lps.items():
@@ -104,11 +115,20 @@ class SewerDesigner:
                 inlet_m,
                 solids=self.kind.solids,
             )
-        for node in network.nodes.values():
-            if node.kind == "outlet":
-                arrivals_m = [pipe.invert_down_m for pipe in incoming[node.id]] or [node.ground_m]
-                node.invert_m = min(arrivals_m) if node.receiving_invert_m is None else node.receiving_invert_m
+        set_outlet_levels(network)
         return network
+
+    def finish_profile(self, network: Network) -> None:
+        """What a kind of sewer does once its levels are chosen."""
+
+    def drop_rules(self) -> tuple[float, float, float]:
+        """The greatest drop, the greatest that needs no structure, and a structure's cost."""
+        drop_cost = self.context.rates.prices.price("structures", "drop")
+        return self.criteria.number("max_drop_m"), self.criteria.number("drop_structure_m"), drop_cost
+
+    def controlling_level_m(self, pipe: Pipe, chainage_m: float) -> float:
+        """What a house's lateral must reach."""
+        return pipe.invert_up_m - pipe.slope * chainage_m + pipe.diameter_mm / 1000
 
     def _accumulate(self, network: Network) -> dict[str, float]:
         given_lps = {id_: pipe.design_flow_lps for id_, pipe in self.given.items() if pipe.design_flow_lps is not None}
@@ -124,7 +144,7 @@ class SewerDesigner:
                 continue
             size, _, steepest = list(useful_sizes(criteria, pipe.min_flow_lps, pipe.design_flow_lps, 0.0, 1.0))[-1]
             room_m = criteria.number("max_depth_m") - criteria.number("min_cover_m") - size.inner_mm / 1000
-            step_m = 0.6 * max(min(criteria.number("max_drop_m"), room_m), 0.1)
+            step_m = 0.6 * max(min(self.drop_rules()[0], room_m), 0.1)
             count = min(math.ceil(max(fall_m - steepest * pipe.length_m, 0) / step_m), int(pipe.length_m / 3))
             if count > 1:
                 cuts_m = [round(pipe.length_m * step / count, 2) for step in range(1, count)]
@@ -156,7 +176,7 @@ class SewerDesigner:
                     pipe.end,
                     chainage_m,
                     ground_m,
-                    [self._priced(pipe, *option) for option in sizes],
+                    [self.priced(pipe, *option) for option in sizes],
                     self._taps(pipe, served[pipe.id]),
                     fixed_m.get(pipe.start) if up_m is None else up_m,
                     given.invert_down_m if given else None,
@@ -175,9 +195,7 @@ class SewerDesigner:
         limits = Limits(
             criteria.number("min_cover_m"),
             criteria.number("max_depth_m"),
-            criteria.number("max_drop_m"),
-            criteria.number("drop_structure_m"),
-            self.context.rates.prices.price("structures", "drop"),
+            *self.drop_rules(),
         )
         n = criteria.number("manning_n")
         for pipe, sizes, laid in zip(pipes, choices, lay(spans, sinks, limits)[0], strict=True):
@@ -199,7 +217,7 @@ class SewerDesigner:
         steepest = (pipe.ground[0][1] - pipe.ground[-1][1] + criteria.number("max_depth_m")) / pipe.length_m
         return list(useful_sizes(criteria, pipe.min_flow_lps, pipe.design_flow_lps, upstream_mm, steepest))
 
-    def _priced(self, pipe: Pipe, size: PipeSize, least: float, greatest: float) -> Size:
+    def priced(self, pipe: Pipe, size: PipeSize, least: float, greatest: float) -> Size:
         kind = self.kind
         metre_cost = partial(self.context.rates.laid_m, "sewer_m", size.nominal_mm, paved=not pipe.easement)
         return Size(
@@ -212,27 +230,24 @@ class SewerDesigner:
 
     def _highest_crown_m(self, house: Connection) -> float:
         assert house.drain_m is not None
-        return house.drain_m - self.criteria.number("lateral_slope") * house.lateral_m
+        return house.drain_m - self.criteria.number("lateral_slope") * house.lateral_m - self.kind.drain_margin_m
 
     def _taps(self, pipe: Pipe, houses: list[Connection]) -> Floats:
         rows = [
             (house.chainage_m / pipe.length_m, self._highest_crown_m(house), self.kind.house_pump_cost)
             for house in houses
+            if house.status == "gravity"
         ]
         return np.array(rows).reshape(-1, 3)
 
     def _connect_houses(self, network: Network) -> None:
         for house in network.connections:
-            if house.pipe is None:
+            if house.pipe is None or house.status == "pumped":
                 continue
             pipe = network.pipes[house.pipe]
             if pipe.kind == "force_main":
                 house.status, house.reason = "pumped", msg("design.on_force_main")
                 continue
-            crown_m = pipe.invert_up_m - pipe.slope * house.chainage_m + pipe.diameter_mm / 1000
+            crown_m = self.controlling_level_m(pipe, house.chainage_m)
             if (short_m := crown_m - self._highest_crown_m(house)) > 1e-4:
                 house.status, house.reason = "pumped", msg("design.below_sewer", short=short_m)
-
-
-def _depth_m(pipe: Pipe) -> float:
-    return max(level_m - pipe.invert_up_m + pipe.slope * at_m for at_m, level_m in pipe.ground)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from modelgen.hydraulics.open_channel import slope_for_depth, slope_for_velocity
+from modelgen.hydraulics.open_channel import manning_flow_lps, normal_flow, section, slope_for_depth, slope_for_velocity
 from modelgen.rulebook import Criteria, Criterion, PipeSize, pipe_series
 
 _MARGIN = 1.002  # covers the interpolation between a rule and its inverse
@@ -23,13 +23,24 @@ def least_slope(criteria: Criteria, nominal_mm: float) -> tuple[float, Criterion
     return slopes[key], criteria[key]
 
 
+def cleansing_velocity_ms(criteria: Criteria, diameter_m: float, slope: float, n: float, flow_lps: float) -> float:
+    """The velocity that the standard judges: at the given flow, or half full, which is also that of the full pipe."""
+    if criteria.text("velocity_at") == "half_full":
+        flow_lps = manning_flow_lps(diameter_m, slope, n, 0.5)
+    return normal_flow(flow_lps, diameter_m, slope, n)[1]
+
+
 def cleansing_slope(criteria: Criteria, size: PipeSize, min_flow_lps: float) -> float:
     """The least slope that meets every self-cleansing rule."""
+    diameter_m, velocity_ms = size.inner_mm / 1000, criteria.optional("min_velocity_ms")
     flow_lps = cleansing_flow_lps(criteria, min_flow_lps, size.nominal_mm)
     slope = least_slope(criteria, size.nominal_mm)[0]
-    if (velocity_ms := criteria.optional("min_velocity_ms")) and flow_lps > 0:
-        needed = slope_for_velocity(flow_lps, size.inner_mm / 1000, criteria.number("manning_n"), velocity_ms)
-        slope = max(slope, needed * _MARGIN)
+    if velocity_ms and criteria.text("velocity_at") == "half_full":
+        flow_lps = 1000 * velocity_ms * section(diameter_m, 0.5)[0]
+    if velocity_ms and flow_lps > 0:
+        slope = max(
+            slope, slope_for_velocity(flow_lps, diameter_m, criteria.number("manning_n"), velocity_ms) * _MARGIN
+        )
     return slope
 
 

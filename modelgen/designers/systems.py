@@ -5,11 +5,18 @@ from collections.abc import Callable
 from modelgen.designers.context import Context
 from modelgen.designers.gravity import design_gravity
 from modelgen.designers.pressure import design_pressure
+from modelgen.designers.solids_free import design_solids_free
+from modelgen.designers.vacuum import design_vacuum
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.network import Network
 from modelgen.messages import msg
 
-SYSTEMS: dict[str, Callable[[Context], Network]] = {"gravity": design_gravity, "sap": design_pressure}
+SYSTEMS: dict[str, Callable[[Context], Network]] = {
+    "gravity": design_gravity,
+    "rasas": design_solids_free,
+    "sap": design_pressure,
+    "sav": design_vacuum,
+}
 
 
 def design_network(context: Context, system: str) -> Network:

@@ -24,6 +24,7 @@ class Node:
     ground_m: float
     invert_m: float = 0.0  # its lowest point
     inflow_lps: float = 0.0  # mean flow that enters here, other than through connections
+    sealed: bool = False  # water may rise over the ground here without spilling
     receiving_invert_m: float | None = None  # an outlet's given level
 
 
@@ -53,6 +54,7 @@ class Pipe:
     depth_ratio: float = 1.0
     grade_m: Point | None = None  # hydraulic grade at both ends under the design flow
     easement: bool = False  # off the streets
+    full: bool = False  # a sealed gravity pipe that runs under its grade line
     service: bool = False  # from one lot's pump or valve to the street
     sustained_m: float | None = None  # the grade that a valve at its end holds upstream
 
@@ -114,6 +116,34 @@ class PumpUnit:
     energy_kwh_year: float
 
 
+@dataclass(slots=True)
+class ValvePit:
+    """Its ID is that of its node."""
+
+    id: str
+    houses: int
+    valves: int
+    mean_inflow_lps: float
+    peak_inflow_lps: float
+
+
+@dataclass(slots=True)
+class VacuumStation:
+    """Its discharge pumps are the ``Station`` with the same ID."""
+
+    id: str
+    houses: int
+    atmosphere_share: float  # of the pressure at sea level
+    tank_m3: float
+    operating_m3: float
+    pipes_m3: float
+    longest_line_m: float
+    air_lps: float  # of all duty vacuum pumps
+    duty_pumps: int
+    standby_pumps: int
+    energy_kwh_year: float
+
+
 @dataclass(frozen=True, slots=True)
 class Fitting:
     """An air valve, drain, gauge or the like. Its name is the message ``term.<kind>``."""
@@ -133,6 +163,8 @@ class Network:
     connections: list[Connection] = field(default_factory=list)
     stations: dict[str, Station] = field(default_factory=dict)
     pump_units: dict[str, PumpUnit] = field(default_factory=dict)
+    pits: dict[str, ValvePit] = field(default_factory=dict)
+    vacuum_stations: dict[str, VacuumStation] = field(default_factory=dict)
     fittings: list[Fitting] = field(default_factory=list)
     exhibits: list[Exhibit] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)

@@ -24,6 +24,7 @@ class LinkResult:
     ends: tuple[str, str] = ("", "")  # its nodes in the model, which may be helpers
     max_head_m: float | None = None  # across a pump, while it runs
     min_head_m: float | None = None
+    max_hourly_lps: float = 0.0  # the mean of its busiest hour
     max_starts_per_hour: int = 0
     max_starts_per_minute: int = 0
 

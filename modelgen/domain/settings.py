@@ -47,6 +47,18 @@ class Sap(Settings):
     seed: int = Field(default=1, ge=0, description="For the household patterns and first tank levels")
 
 
+class Place(Settings):
+    x: float = Field(description="Easting in the working CRS")
+    y: float = Field(description="Northing in the working CRS")
+
+
+class Sav(Settings):
+    stations: list[Place] = Field(
+        default_factory=list, description="Sites for vacuum stations; more are added if needed"
+    )
+    seed: int = Field(default=1, ge=0, description="For the household patterns and first pit levels")
+
+
 class Economy(Settings):
     discount_rate: float = Field(default=0.08, ge=0, le=0.5, description="Real rate for a year, as a fraction")
     years: int = Field(default=30, ge=1, le=100, description="Period of the present worth")

@@ -10,15 +10,16 @@ from modelgen.domain.outcome import Run
 from modelgen.domain.site import Project
 from modelgen.engines.epanet.pressure_writer import pressure_model
 from modelgen.engines.epanet.run import run_epanet
+from modelgen.engines.epanet.vacuum_writer import vacuum_model
 from modelgen.engines.inp_text import title_line
 from modelgen.engines.process import Progress
 from modelgen.engines.swmm.run import run_swmm
 from modelgen.engines.swmm.writer import swmm_model
 
 AUTO_DAY_CONDUITS = 400
-AUTO_DAY_TANKS = 300
+AUTO_DAY_WORK = 2_000_000  # tank cycles in a day × pipes
 _SUFFIXES: dict[Literal["peak", "day"], str] = {"peak": "_peak", "day": ""}
-_EPANET_WRITERS = {"pressure": pressure_model}
+_EPANET_WRITERS = {"pressure": pressure_model, "vacuum": vacuum_model}
 
 
 @dataclass(slots=True)
@@ -43,20 +44,28 @@ class Model:
 def models_of(network: Network, project: Project, system: str) -> list[Model]:
     """SWMM takes every free-surface pipe. Each other zone is an EPANET model; alone, it is the main model."""
     sewers = sum(pipe.kind == "gravity" for pipe in network.pipes.values())
+    step_s = 1 if any(pipe.full for pipe in network.pipes.values()) else 5  # full pipes go wrong at longer steps
     models = []
     for kind, suffix in _SUFFIXES.items():
         if sewers:
             text = partial(swmm_model, network, kind, _title(project, system, kind))
-            file, quick = f"model{suffix}.inp", kind == "peak" or sewers <= AUTO_DAY_CONDUITS
-            models.append(Model(file, kind, text(5), quick, partial(run_swmm, file, kind, network), partial(text, 0.5)))
+            file, quick = f"model{suffix}.inp", kind == "peak" or sewers * 5 / step_s <= AUTO_DAY_CONDUITS
+            models.append(
+                Model(file, kind, text(step_s), quick, partial(run_swmm, file, kind, network), partial(text, 0.5))
+            )
         for pipe_kind, write in _EPANET_WRITERS.items():
             for number, pipes in enumerate(_zones(network, pipe_kind, apart=system == "mixed"), 1):
                 main = not any(model.kind == kind for model in models)
                 file = f"model{suffix}.inp" if main else f"{pipe_kind}_{number}{suffix}.inp"
                 model = write(network, pipes, project, kind, _title(project, pipes[0].system, kind))
-                quick = kind == "peak" or sum(pipe.service for pipe in pipes) <= AUTO_DAY_TANKS
+                quick = kind == "peak" or _daily_cycles(pipes, project) * len(pipes) <= AUTO_DAY_WORK
                 models.append(Model(file, kind, model, quick, partial(run_epanet, file, kind, network, pipes)))
     return models
+
+
+def _daily_cycles(pipes: list[Pipe], project: Project) -> float:
+    cycle_l = project.standard[pipes[0].system].number("cycle_volume_l")
+    return sum(pipe.mean_flow_lps for pipe in pipes if pipe.service) * 86_400 / cycle_l
 
 
 def _title(project: Project, system: str, kind: str) -> list[str]:

@@ -73,13 +73,12 @@ class _Builder:
     def __init__(self, corridors: Corridors, routing: Routing, style: Style, names: Names) -> None:
         self.corridors, self.routing, self.style, self.names = corridors, routing, style, names
         self.network = Network()
-        self.ids: dict[int, str] = {}
         self.arriving: dict[int, list[Pipe]] = defaultdict(list)
         self.outflow = list(routing.outflow)
         self.pumped: set[int] = set()  # drawn pipes that carry a station's discharge
         self.below = {n: corridors.reaches[r].other(n) for n, r in enumerate(routing.outflow) if r >= 0}
         for station, main in routing.mains.items():
-            if corridors.given:
+            if corridors.given and main:
                 self.pumped.update(main)
                 self.outflow[station], self.below[station] = main[0], corridors.reaches[main[0]].b
             elif main:
@@ -114,12 +113,11 @@ class _Builder:
                 self._add_head(reach, node, 0.0)
             return
         start = self._add_node(node)
-        for pipe in self.arriving[node]:
-            pipe.end = start.id
         if reach >= 0:
             self._add_pipe(reach, node, start.id)
-        elif node in self.routing.mains:
-            self._add_main(node, start)
+        beyond = self._add_main(node, start) if reach < 0 and node in self.routing.mains else None
+        for pipe in self.arriving[node]:
+            pipe.end = beyond.id if beyond and pipe.kind == "force_main" else start.id
 
     def finish(self) -> Network:
         self.network.connections += [replace(connection) for connection in self.corridors.unserved]
@@ -133,6 +131,7 @@ class _Builder:
         kind, prefix = style.node_kind, style.node_prefix
         if node in self.routing.mains and not outlet:
             kind, prefix = style.station_kind, style.station_prefix
+            given = None if node in corridors.outlets else given  # the outlet keeps its ID
         elif node in corridors.outlets:
             kind, prefix = "outlet", "D"
         elif self.outflow[node] in self.pumped:
@@ -181,7 +180,8 @@ class _Builder:
         cut_pipe(pipe, houses, round(cut_m, 2), pipe.length_m)
         self.network.nodes[id_] = Node(id_, self.style.node_kind, *pipe.vertices[0], pipe.ground[0][1])
 
-    def _add_main(self, node: int, station: Node) -> None:
+    def _add_main(self, node: int, station: Node) -> Node | None:
+        """Returns the outlet, if the station stands beside one."""
         corridors, main = self.corridors, self.routing.mains[node]
         pipe = Pipe(
             self.names.next("LI"),
@@ -195,11 +195,11 @@ class _Builder:
         )
         self.network.pipes[pipe.id] = pipe
         if not main:
-            # The station stands beside an outlet that is too high to enter.
-            pipe.end, pipe.length_m = self._add_node(node, outlet=True).id, MIN_REACH_M
+            outlet = self._add_node(node, outlet=True)
+            pipe.end, pipe.length_m = outlet.id, MIN_REACH_M
             pipe.vertices += [(station.x + MIN_REACH_M / 2, station.y), corridors.places[node]]
             pipe.ground.append((MIN_REACH_M, station.ground_m))
-            return
+            return outlet
         for index in main:
             reach = corridors.reaches[index]
             pipe.ground += [(round(pipe.length_m + at_m, 2), level_m) for at_m, level_m in reach.ground_from(node)[1:]]
@@ -207,6 +207,7 @@ class _Builder:
             pipe.vertices.append(corridors.places[node])
             pipe.easement |= reach.easement
         self.arriving[node].append(pipe)
+        return None
 
 
 def place_on(pipe: Pipe, chainage_m: float) -> Point:

@@ -8,6 +8,7 @@ from modelgen.domain.site import Project
 from modelgen.loads.peaking import harmon
 
 DAY_S = 86_400
+_STATIONS = ("lift_station", "vacuum_station")
 
 
 @dataclass(slots=True)
@@ -64,7 +65,7 @@ def accumulate(
     station_inflows = {}
     for pipe in network.downstream_order():
         load, start = arriving[pipe.start], network.nodes[pipe.start]
-        if start.kind == "lift_station":
+        if start.kind in _STATIONS:
             inflow_lps = station_inflows[start.id] = rules.design_lps(load, safety_factor)
             load.free_lps, load.fixed_lps = 0.0, given_lps.get(pipe.id) or pumped_lps(inflow_lps)
         for connection in served[pipe.id]:
@@ -75,7 +76,7 @@ def accumulate(
             if not served[pipe.id] and not load.people and not start.inflow_lps:
                 # Only the peak is known. The greatest peak factor gives the least, and so the safe, mean.
                 implied_lps = given_lps[pipe.id] / (safety_factor * rules.peak_factor(0.0))
-                start.inflow_lps = max(implied_lps - load.mean_lps, 0.0) if start.kind != "lift_station" else 0.0
+                start.inflow_lps = max(implied_lps - load.mean_lps, 0.0) if start.kind not in _STATIONS else 0.0
                 load.mean_lps += start.inflow_lps
         load.floor_lps = rules.design_lps(load, safety_factor)
         pipe.people, pipe.mean_flow_lps, pipe.design_flow_lps = load.people, load.mean_lps, load.floor_lps

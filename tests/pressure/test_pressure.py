@@ -1,7 +1,6 @@
 """Pressure sewers, through the real EPANET."""
 
 import re
-import warnings
 from dataclasses import replace
 
 import pytest
@@ -10,7 +9,17 @@ import modelgen
 from modelgen.designers.septic import tank_volume_l
 from modelgen.rulebook import builtin_standard
 from tests.paths import EXAMPLES, SHARED, needs_shared
-from tests.projects import assert_sound_tree, drawn, example, failures, random_town, rechecked, town, values
+from tests.projects import (
+    assert_loads_everywhere,
+    assert_sound_tree,
+    drawn,
+    example,
+    failures,
+    random_town,
+    rechecked,
+    town,
+    values,
+)
 
 CREST = "id,ground_m a,100 b,112 c,104 d,102", "from,to,length_m,parcels a,b,80,4 b,c,80,0 c,d,80,2"
 
@@ -32,21 +41,6 @@ def test_the_manuals_38_houses_comply_with_ordinary_grinders(hill):
 
 def test_the_snapshot_carries_the_design_flows(hill):
     assert hill.pipes.simulated_flow_lps.to_numpy() == pytest.approx(hill.pipes.design_flow_lps.to_numpy(), rel=0.01)
-
-
-def assert_loads_everywhere(design, folder, monkeypatch):
-    import wntr
-    from wntr.epanet.toolkit import ENepanet
-
-    monkeypatch.chdir(design.write(folder))
-    for name in ("model.inp", "model_peak.inp"):
-        with warnings.catch_warnings(action="error"):
-            warnings.filterwarnings("ignore", "Changing the headloss formula")  # wntr says so of every D-W file
-            model = wntr.network.WaterNetworkModel(name)
-        assert set(design.pipes.id) <= set(model.link_name_list)
-        old = ENepanet(version=2.0)
-        old.ENopen(name, "old.rpt", "old.out")
-        old.ENclose()
 
 
 def test_the_models_load_in_wntr_and_in_epanet_2_0(tmp_path, monkeypatch):

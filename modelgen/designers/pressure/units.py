@@ -70,14 +70,16 @@ def lot_of(
 def _options(
     models: Sequence[PumpModel], mean_lps: float, standby: int, unit_cost: float, criteria: Criteria
 ) -> Iterator[PumpOption]:
+    largest = max(models, key=lambda model: model.curve[-1][0])
     for model in models:
+        most = _MOST_DUTY_PUMPS if model is largest else 2
         rating_m = model.rating_m * criteria.number("max_rating_use")
-        for duty in range(1, _MOST_DUTY_PUMPS + 1):
+        for duty in range(1, most + 1):
             needed_lps = INFLOW_PEAK * mean_lps / duty
             head_m = (
                 min(rating_m, head_at_m(model.curve, needed_lps)) if needed_lps <= model.curve[-1][0] else -math.inf
             )
-            if head_m > 0 or duty == _MOST_DUTY_PUMPS:
+            if head_m > 0 or duty == most:
                 yield PumpOption(model, duty, unit_cost * unit_equivalents(model, duty + standby), head_m)
             if head_m == rating_m:
                 break

@@ -73,7 +73,7 @@ def _size(site: StationSite, standby: int, criteria: Criteria) -> tuple[WetWell,
     profile = _profile(site)
     volume_m3 = least_volume_m3(flow_lps, 0.0, sharing, criteria)
     for _ in range(_MAX_ROUNDS):
-        well = size_well(site, volume_m3, flow_lps / duty, duty + standby, criteria)
+        well = size_well(site, max(volume_m3, site.least_volume_m3), flow_lps / duty, duty + standby, criteria)
         suction_m = well.stop_m - site.suction_vacuum_m
         main = choose_main(profile, flow_lps, suction_m, criteria, site.solids)
         if site.main_bore_mm:

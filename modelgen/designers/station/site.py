@@ -18,5 +18,6 @@ class StationSite:
     water_table_depth_m: float | None = None
     suction_vacuum_m: float = 0.0  # when pumping from a vacuum tank
     solids: bool = True  # False for septic effluent
+    least_volume_m3: float = 0.0
     pump_flow_lps: float | None = None  # fixed by the user, like the next
     main_bore_mm: float | None = None

@@ -48,6 +48,7 @@ def read_results(run: Run, data: dict[str, Any], to_lps: float = 1.0, to_m: floa
     for id_, link in data["links"].items():
         result = run.links[id_] = LinkResult(link["flow"] * to_lps, link["max_flow"] * to_lps)
         result.ends = (link["ends"][0], link["ends"][1])
+        result.max_hourly_lps = link["busiest"] * to_lps
         result.volume_m3 = link["volume"] * to_lps / 1000
         if starts := link.get("starts"):
             result.starts, result.run_hours = len(starts), link["run_s"] / 3600

@@ -61,7 +61,8 @@ class _Tally:
         nodes, links = len(self.node_ids), len(self.link_ids)
         self.max_head, self.min_head = np.full(nodes, -np.inf), np.full(nodes, np.inf)
         self.max_gain, self.min_gain = np.full(links, -np.inf), np.full(links, np.inf)
-        self.max_flow, self.volume, self.run_s = np.zeros(links), np.zeros(links), np.zeros(links)
+        self.max_flow, self.run_s = np.zeros(links), np.zeros(links)
+        self.hourly: dict[int, np.ndarray] = {}
         self.running = np.zeros(links, dtype=bool)
         self.starts: dict[int, list[int]] = {}
         self.first_head = self.head = self.flow = np.zeros(0)
@@ -75,7 +76,7 @@ class _Tally:
         np.maximum(self.max_head, head, out=self.max_head)
         np.minimum(self.min_head, head, out=self.min_head)
         np.maximum(self.max_flow, np.abs(flow), out=self.max_flow)
-        self.volume += flow * step_s
+        self.hourly[time_s // 3600] = self.hourly.get(time_s // 3600, 0) + flow * step_s
         running = self.switched & (flow > self.threshold)
         on = np.flatnonzero(running)
         gain = head[self.ends[1, on]] - head[self.ends[0, on]]
@@ -88,8 +89,15 @@ class _Tally:
 
     def result(self) -> Job:
         links: dict[str, Job] = {}
+        hourly = np.array(list(self.hourly.values()))
+        volume, busiest = hourly.sum(axis=0), hourly.max(axis=0) / 3600
         for index, id_ in enumerate(self.link_ids):
-            links[id_] = {"flow": self.flow[index], "max_flow": self.max_flow[index], "volume": self.volume[index]}
+            links[id_] = {
+                "flow": self.flow[index],
+                "max_flow": self.max_flow[index],
+                "volume": volume[index],
+                "busiest": busiest[index],
+            }
             links[id_]["ends"] = [self.node_ids[node] for node in self.ends[:, index]]
             if index in self.starts:
                 links[id_] |= {"starts": self.starts[index], "run_s": self.run_s[index]}

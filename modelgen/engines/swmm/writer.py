@@ -37,6 +37,7 @@ _HEADERS = {
     "VERTICES": "Link X Y",
 }
 _STANDBY_LAG_M = 0.1
+_SEALED_M = 100.0
 OUTFALL_TAG = "outfall_link"
 
 
@@ -99,7 +100,7 @@ class _Writer:
     def _water_m(self, pipe: Pipe) -> float:
         """The level at the start of a pipe when the run begins."""
         assert pipe.manning_n is not None and pipe.grade_m is not None
-        if self.peak:
+        if self.peak or pipe.full:
             return pipe.grade_m[0]
         diameter_m = pipe.diameter_mm / 1000
         return (
@@ -133,10 +134,9 @@ class _Writer:
         self.arriving[pipe.end].append(pipe)
 
     def _add_junction(self, node: Node, water_m: float) -> None:
-        depth_m = max(node.ground_m - node.invert_m, 0)
-        self.rows["JUNCTIONS"].append(
-            (node.id, node.invert_m, depth_m, min(max(water_m - node.invert_m, 0), depth_m), 0, 0)
-        )
+        depth_m, sealed_m = max(node.ground_m - node.invert_m, 0), _SEALED_M if node.sealed else 0
+        first_m = min(max(water_m - node.invert_m, 0), depth_m + sealed_m)
+        self.rows["JUNCTIONS"].append((node.id, node.invert_m, depth_m, first_m, sealed_m, 0))
 
     def _add_outlet(self, node: Node) -> None:
         """An outfall takes one link and has no ground level, so a short free pipe leads from the outlet to one."""

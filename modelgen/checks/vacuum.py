@@ -1,0 +1,116 @@
+"""A vacuum sewer against its criteria."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from modelgen.checks.geometry import burial_checks
+from modelgen.checks.judge import judge
+from modelgen.checks.sawtooth import sawtooth_checks
+from modelgen.checks.tanks import Seen, balance_checks, tank_checks
+from modelgen.designers.vacuum.budget import Budget, budgets
+from modelgen.designers.vacuum.station import air_by_flow_lps, least_tank_m3, pump_down_min
+from modelgen.domain.network import Network, Pipe, VacuumStation, ValvePit
+from modelgen.domain.outcome import Check, Run
+from modelgen.engines.epanet.vacuum_writer import FULL_M, SUMP_DEPTH_M, SUMP_M2, valve_id
+from modelgen.messages import msg
+from modelgen.rulebook import Criteria, Standard
+
+_TWO_PHASE_RULES = ("slug_velocity", "air_ratio", "vacuum_recovery", "waterlogging")
+
+
+def vacuum_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard: Standard) -> Iterator[Check]:
+    criteria = standard["sav"]
+    pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "vacuum"]
+    found = budgets(network, pipes, criteria)
+    yield from size_checks(pipes, criteria)
+    yield from sawtooth_checks([pipe for pipe in pipes if not pipe.service], criteria)
+    for pipe in pipes:
+        yield from burial_checks(pipe, network, criteria)
+        if pit := network.pits.get(pipe.start):
+            budget, seen = found[pit.id], Seen.of(pipe, runs)
+            level_m = network.nodes[budget.station].ground_m
+            yield from budget_checks(pit.id, budget, criteria)
+            yield from pit_checks(pit, level_m - SUMP_DEPTH_M + FULL_M, valve_id(pipe.id), seen.day, criteria)
+            off_m, note = None, None if seen.peak else msg("check.not_run")
+            if seen.peak:
+                off_m = abs(
+                    level_m - seen.peak.nodes[seen.peak.links[pipe.id].ends[0]].head_m - budget.left_m(criteria)
+                )
+            yield judge("budget_match", pit.id, off_m, "<=", criteria["max_budget_mismatch_m"], note=note, on="node")
+    sumps = [
+        (t.id, SUMP_M2 * t.valves, t.mean_inflow_lps, valve_id(p.id)) for p in pipes if (t := network.pits.get(p.start))
+    ]
+    yield from balance_checks(sumps, runs, criteria)
+    for station in network.vacuum_stations.values():
+        yield from _station_checks(station, network, [pipe for pipe in pipes if pipe.end == station.id], runs, criteria)
+        yield from two_phase_checks(station.id, criteria)
+
+
+def size_checks(pipes: Sequence[Pipe], criteria: Criteria) -> Iterator[Check]:
+    """``pipes`` are listed downstream."""
+    longest = {row[0]: row[1] for row in criteria.rows("max_length_m")}
+    run_m: dict[tuple[str, float], float] = defaultdict(float)
+    for pipe in pipes:
+        limit_lps = criteria.lookup("max_flow_lps", pipe.nominal_mm)
+        yield judge(
+            "vacuum_flow", pipe.id, pipe.design_flow_lps, "<=", criteria["max_flow_lps"], limit=limit_lps, unit="L/s"
+        )
+        length_m = run_m[pipe.start, pipe.nominal_mm] + pipe.length_m
+        run_m[pipe.end, pipe.nominal_mm] = max(run_m[pipe.end, pipe.nominal_mm], length_m)
+        if limit_m := next((longest[mm] for mm in longest if pipe.nominal_mm <= mm), None):
+            yield judge("vacuum_length", pipe.id, length_m, "<=", criteria["max_length_m"], limit=limit_m, unit="m")
+
+
+def budget_checks(pit: str, budget: Budget, criteria: Criteria) -> Iterator[Check]:
+    note = msg("check.atmosphere", share=100 * budget.share)
+    for rule, loss_m, key in (
+        ("static_loss", budget.static_m, "max_static_loss_m"),
+        ("friction_loss", budget.friction_m, "max_friction_m"),
+    ):
+        yield judge(
+            rule, pit, loss_m, "<=", criteria[key], limit=criteria.number(key) * budget.share, note=note, on="node"
+        )
+    yield judge("valve_vacuum", pit, budget.left_m(criteria), ">=", criteria["min_valve_vacuum_m"], on="node")
+
+
+def pit_checks(pit: ValvePit, full_m: float, valve: str, day: Run | None, criteria: Criteria) -> Iterator[Check]:
+    if pit.houses:
+        yield judge("pit_houses", pit.id, pit.houses, "<=", criteria["max_pit_houses"], on="node")
+    limit_lps = min(pit.valves * criteria.number("valve_flow_lps"), criteria.number("max_pit_flow_lps"))
+    yield judge("pit_flow", pit.id, pit.peak_inflow_lps, "<=", criteria["max_pit_flow_lps"], limit=limit_lps, on="node")
+    cycles, note = (day.links[valve].max_starts_per_minute, None) if day else (None, msg("check.no_day"))
+    yield judge(
+        "pit_cycles", pit.id, cycles, "<=", criteria["max_cycles_per_minute"], unit="1/min", note=note, on="node"
+    )
+    yield from tank_checks(pit.id, full_m, pit.mean_inflow_lps, valve, day, criteria)
+
+
+def two_phase_checks(station: str, criteria: Criteria) -> Iterator[Check]:
+    for rule in _TWO_PHASE_RULES:
+        slug = criteria["slug_velocity_ms"]
+        limit, unit, source = (
+            (criteria.number(slug.key), slug.unit, slug.citation) if rule == "slug_velocity" else (None, "", "")
+        )
+        yield Check(rule, station, None, limit, unit, "not_evaluated", source, msg("check.two_phase"), "node")
+
+
+def _station_checks(
+    station: VacuumStation, network: Network, mains: list[Pipe], runs: Sequence[Run], criteria: Criteria
+) -> Iterator[Check]:
+    id_, discharge, minutes = station.id, network.stations[station.id], pump_down_min(station, criteria)
+    least_m3 = least_tank_m3(station.operating_m3, criteria)
+    yield judge("vacuum_tank", id_, station.tank_m3, ">=", criteria["min_tank_m3"], limit=least_m3, on="node")
+    least_lps = air_by_flow_lps(discharge.peak_inflow_lps, station.longest_line_m, criteria)
+    yield judge(
+        "vacuum_pumps", id_, station.air_lps, ">=", criteria["air_factor"], limit=least_lps, unit="L/s", on="node"
+    )
+    yield judge("pump_down_slow", id_, minutes, "<=", criteria["max_pump_down_min"], on="node")
+    yield judge("pump_down_fast", id_, minutes, ">=", criteria["min_pump_down_min"], on="node")
+    yield judge("station_houses", id_, station.houses, ">=", criteria["advised_station_houses"], on="node")
+    day = Seen.of(mains[0], runs).day
+    inflow_lps = sum(day.links[pipe.id].max_hourly_lps for pipe in mains) if day else None
+    note = None if day else msg("check.no_day")
+    limit_lps = discharge.pump_flow_lps
+    yield judge(
+        "tank_inflow", id_, inflow_lps, "<=", criteria["min_tank_m3"], limit=limit_lps, unit="L/s", note=note, on="node"
+    )

@@ -1,0 +1,157 @@
+"""The sawtooth profile: a steady fall, and a lift wherever one fits and the rules allow it."""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+import numpy as np
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.network import Pipe
+from modelgen.rulebook import Criteria
+
+FLAT_M = 0.15  # assumed: ground that stays within this band is flat
+_STEP_M = 1.0
+_LOOK_AHEAD_M = 60.0  # a hump shorter than this is dug through, since every lift costs vacuum
+_DEEP_M = 0.8  # this near the depth limit, any lift that fits is taken
+_CLEAR_M = 0.02
+
+
+@dataclass(slots=True)
+class _Run:
+    """The state of a main where it passes a node."""
+
+    level_m: float = math.inf
+    # For each path above: (length without a lift, lowest and highest ground), while that ground is flat.
+    flats: list[tuple[float, float, float]] = field(default_factory=list)
+
+
+def lay_sawtooth(mains: Sequence[Pipe], criteria: Criteria) -> None:
+    """Set the levels of mains listed downstream, whose diameters are chosen."""
+    arriving: dict[str, list[Pipe]] = defaultdict(list)
+    for pipe in mains:
+        arriving[pipe.end].append(pipe)
+    # A chain runs between junctions of mains, and the rules start afresh at each.
+    chains: list[list[Pipe]] = []
+    chain_to: dict[str, list[Pipe]] = {}
+    for pipe in mains:
+        above = arriving[pipe.start]
+        chain = chain_to.pop(above[0].id) if len(above) == 1 else []
+        if not chain:
+            chains.append(chain)
+        chain.append(pipe)
+        chain_to[pipe.id] = chain
+    # How far below each junction the next lift can stand.
+    approach_m = criteria.number("min_approach_m")
+    wait_m: dict[str, float] = defaultdict(float)
+    for chain in reversed(chains):
+        length_m = sum(pipe.length_m for pipe in chain)
+        roomy = length_m > approach_m + 12
+        wait_m[chain[0].start] = approach_m + 8 if roomy else length_m + wait_m[chain[-1].end]
+    runs: dict[str, _Run] = defaultdict(_Run)
+    for chain in chains:
+        left = _Chain(chain, criteria).lay(runs[chain[0].start], wait_m[chain[-1].end])
+        joined = runs[chain[-1].end]
+        joined.level_m, joined.flats = min(joined.level_m, left.level_m), joined.flats + left.flats
+
+
+class _Chain:
+    def __init__(self, pipes: list[Pipe], criteria: Criteria) -> None:
+        self.pipes, self.criteria = pipes, criteria
+        self.slope = criteria.number("min_slope") * (1 + 1e-6)
+        self.ends_m = [0.0, *accumulate(pipe.length_m for pipe in pipes)]
+        ground = np.array(
+            [
+                (start_m + at_m, z_m)
+                for pipe, start_m in zip(pipes, self.ends_m, strict=False)
+                for at_m, z_m in pipe.ground
+            ]
+        )
+        at_m = np.unique(np.concatenate([ground[:, 0], np.arange(0, self.ends_m[-1], _STEP_M)]).round(6))
+        ground_m = np.interp(at_m, *ground.T)
+        # At a change of diameter the wider pipe, which is the lower one, sets the level.
+        owner = np.minimum(np.searchsorted(self.ends_m, at_m + 1e-5) - 1, len(pipes) - 1)
+        top_m = ground_m - criteria.number("min_cover_m") - np.array([pipe.diameter_mm / 1000 for pipe in pipes])[owner]
+        clear_m = np.minimum(at_m - np.array(self.ends_m)[owner], np.array(self.ends_m)[owner + 1] - at_m - 0.5)
+        self.at_m, self.ground_m, self.top_m = at_m.tolist(), ground_m.tolist(), top_m.tolist()
+        self.raised_m = top_m + self.slope * at_m
+        self.heights_m = np.array([criteria.lookup("lift_height_m", pipe.nominal_mm) for pipe in pipes])[owner].tolist()
+        self.allowed = (clear_m >= criteria.number("min_branch_clearance_m") + _CLEAR_M).tolist()
+
+    def _ceiling_m(self, index: int, ahead_m: float) -> float:
+        """The highest level from which the least slope keeps its cover for some way."""
+        stop = bisect_left(self.at_m, self.at_m[index] + ahead_m) + 1
+        return float(self.raised_m[index:stop].min() - self.slope * (self.at_m[index] + 1))
+
+    def lay(self, run: _Run, wait_m: float) -> _Run:
+        criteria, at_m, last = self.criteria, self.at_m, len(self.at_m) - 1
+        approach_m, spacing_m = criteria.number("min_approach_m"), criteria.number("min_lift_spacing_m")
+        deep_m, flat_run_m = criteria.number("max_depth_m") - _DEEP_M, criteria.number("max_flat_run_m")
+        # The next place at which a lift could stand, after each.
+        next_m = [at_m[-1] + wait_m] * (last + 1)
+        for index in range(last - 1, -1, -1):
+            next_m[index] = at_m[index + 1] if self.allowed[index + 1] else next_m[index + 1]
+        points = [(0.0, min(run.level_m, self.top_m[0]))]
+        above = run.flats if run.level_m < math.inf else [(0.0, self.ground_m[0], self.ground_m[0])]
+        flats = [(-length_m, low, high) for length_m, low, high in above]
+        steady_from_m, lift_top, lift_top_m, series = 0.0, 0, -math.inf, 0
+        for index in range(1, last + 1):
+            here_m, ground_m = at_m[index], self.ground_m[index]
+            flats = [(f, min(low, ground_m), max(high, ground_m)) for f, low, high in flats]
+            flats = [flat for flat in flats if flat[2] - flat[1] <= FLAT_M + _CLEAR_M]
+            if here_m <= points[-1][0]:
+                continue
+            level_m = points[-1][1] - self.slope * (here_m - points[-1][0])
+            if level_m > self.top_m[index] + 1e-9:
+                level_m, steady_from_m = self.top_m[index], here_m
+            points.append((here_m, level_m))
+            if not self.allowed[index]:
+                continue
+            height_m, gap_m = self.heights_m[index], here_m - lift_top_m
+            in_series = gap_m < approach_m + _CLEAR_M
+            ready = (
+                spacing_m + _CLEAR_M <= gap_m < approach_m - _CLEAR_M
+                and series < criteria.number("max_lifts_in_series")
+                if in_series
+                else here_m - steady_from_m >= approach_m + _CLEAR_M
+            )
+            fits = ready and level_m + height_m <= self.top_m[index]
+            fits = fits and level_m + height_m <= self._ceiling_m(
+                index, 2 if ground_m - level_m > deep_m else _LOOK_AHEAD_M
+            )
+            due = any(next_m[index] - from_m > flat_run_m - _CLEAR_M for from_m, _, _ in flats)
+            if not fits and due and here_m - points[lift_top][0] > approach_m + 1:
+                level_m = self._make_room(points, lift_top, self._ceiling_m(index, 2) - height_m, approach_m + 0.5)
+                fits, in_series = True, False
+            if fits:
+                lift_top, lift_top_m = len(points), here_m + height_m  # a lift rises at 45°
+                points.append((lift_top_m, level_m + height_m))
+                steady_from_m, series = lift_top_m, series + 1 if in_series else 1
+                flats = [(here_m, ground_m, ground_m)]
+        self._assign(points)
+        return _Run(points[-1][1], [(at_m[-1] - from_m, low, high) for from_m, low, high in flats])
+
+    def _make_room(self, points: list[Point], first: int, highest_m: float, approach_m: float) -> float:
+        """Steepen the run from ``first`` so that it ends, after a steady approach, no higher than ``highest_m``."""
+        end_m, level_m = points[-1][0], min(points[-1][1], highest_m)
+        from_m, knee_m = points[first][0], end_m - approach_m
+        knee_level_m = level_m + self.slope * approach_m
+        lower_m = (
+            float(np.interp(knee_m, [s for s, _ in points[first:]], [z for _, z in points[first:]])) - knee_level_m
+        )
+        ramp = [(s, z - lower_m * (s - from_m) / (knee_m - from_m)) for s, z in points[first:] if s < knee_m]
+        points[first:] = [*ramp, (knee_m, knee_level_m), (end_m, level_m)]
+        return level_m
+
+    def _assign(self, points: list[Point]) -> None:
+        at_m, level_m = np.array(points).T
+        slopes = np.diff(level_m) / np.diff(at_m)
+        bends = np.flatnonzero(np.abs(np.diff(slopes)) > 1e-9) + 1
+        for pipe, from_m in zip(self.pipes, self.ends_m, strict=False):
+            to_m = from_m + pipe.length_m
+            pipe.invert_up_m, pipe.invert_down_m = np.interp([from_m, to_m], at_m, level_m).tolist()
+            inside = bends[(at_m[bends] > from_m + 1e-4) & (at_m[bends] < to_m - 1e-4)]
+            pipe.bends = [(float(at_m[index] - from_m), float(level_m[index])) for index in inside]

@@ -1,0 +1,96 @@
+"""A vacuum sewer as a single-phase EPANET model.
+
+A full pipe regains head downhill and a sawtooth does not, so every node lies at its station's
+level, and each pipe's lifts are one pressure-breaker valve. Minus the pressure is then the vacuum.
+Two-phase friction is carried by a lower Hazen-Williams C.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from modelgen.designers.vacuum.budget import budgets, static_loss_m
+from modelgen.domain.network import Network, Pipe, ValvePit
+from modelgen.domain.site import Project
+from modelgen.engines.epanet.sections import Sections
+from modelgen.engines.inp_text import number
+from modelgen.rulebook import Criteria
+
+VALVE_FLOW_LPS = 2.0
+SUMP_M2 = 0.2  # for each valve
+SUMP_DEPTH_M = 1.0  # the valve lifts the sewage this far
+FULL_M = 0.9
+_STOP_M = 0.05
+
+
+def valve_id(service: str) -> str:
+    return f"{service}_valve"
+
+
+def vacuum_model(
+    network: Network, pipes: Sequence[Pipe], project: Project, kind: Literal["peak", "day"], title: Sequence[str]
+) -> str:
+    criteria, peak = project.standard["sav"], kind == "peak"
+    services = [pipe for pipe in pipes if pipe.service]
+    factor = criteria.number("two_phase_factor")
+    roughness = criteria.number("hazen_williams_c") / factor ** (1 / 1.852)
+    model = Sections([*network.nodes, *network.pipes, *(valve_id(pipe.id) for pipe in services)], roughness)
+    patterns = iter(model.household_patterns(len(services), project.sav.seed))
+    shares = iter(np.random.default_rng(project.sav.seed).uniform(0.02, 0.98, len(services)).tolist())
+    found = budgets(network, pipes, criteria)
+    arriving_lps: dict[str, float] = defaultdict(float)
+    for pipe in pipes:
+        arriving_lps[pipe.end] += pipe.design_flow_lps
+    for pipe in pipes:
+        node, start = network.nodes[pipe.start], pipe.start
+        place, level_m = (node.x, node.y), network.nodes[found[start].station].ground_m
+        demand = number(arriving_lps[start] - pipe.design_flow_lps if peak else 0, 7)
+        if pit := network.pits.get(start):
+            start = model.helper_node(pit.id, "out", (node.x + 1, node.y - 1), level_m, demand)
+            _add_pit(model, pit, place, level_m, valve_id(pipe.id), start, next(shares), criteria)
+            if not peak:
+                model.inflow(pit.id, place, level_m - SUMP_DEPTH_M, pit.mean_inflow_lps, next(patterns))
+        else:
+            model.node("JUNCTIONS", start, place, node.kind, level_m, demand)
+        if loss_m := static_loss_m(pipe):
+            above, start = start, model.helper_node(pipe.id, "lifted", (node.x + 0.5, node.y + 0.5), level_m)
+            model.link(
+                "VALVES",
+                model.names.derived(pipe.id, "lifts"),
+                above,
+                start,
+                "lifts",
+                pipe.diameter_mm,
+                "PBV",
+                loss_m,
+                0,
+            )
+        tag = "service" if pipe.service else "main"
+        model.link("PIPES", pipe.id, start, pipe.end, tag, pipe.length_m, pipe.diameter_mm, roughness, 0, "OPEN")
+    for id_ in dict.fromkeys(budget.station for budget in found.values()):
+        node = network.nodes[id_]
+        model.node("RESERVOIRS", id_, (node.x, node.y), node.kind, node.ground_m - found[id_].left_m(criteria))
+    note = f"Single phase. C = {roughness:.1f} stands for {factor:g} times the liquid's friction."
+    return model.text([*title, note], 0 if peak else 24, "H-W")
+
+
+def _add_pit(
+    model: Sections,
+    pit: ValvePit,
+    place: tuple[float, float],
+    level_m: float,
+    valve: str,
+    beyond: str,
+    share: float,
+    criteria: Criteria,
+) -> None:
+    """A valve may not touch a tank. Its opening control sets the flow: OPEN would remove the limit."""
+    band_m, flow_lps = criteria.number("cycle_volume_l") / 1000 / SUMP_M2, VALVE_FLOW_LPS * pit.valves
+    floor_m = level_m - SUMP_DEPTH_M
+    model.tank(pit.id, place, "valve_pit", floor_m, _STOP_M + share * band_m, FULL_M, SUMP_M2 * pit.valves)
+    before = model.helper_node(pit.id, "sump", (place[0] + 0.5, place[1] - 0.5), floor_m)
+    model.helper_pipe(pit.id, "suction", pit.id, before, 80)
+    model.link("VALVES", valve, before, beyond, "vacuum_valve", 80, "FCV", flow_lps, 0)
+    model.level_controls(valve, pit.id, _STOP_M + band_m, _STOP_M, flow_lps)
