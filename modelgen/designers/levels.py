@@ -110,6 +110,9 @@ class _Ways:
         state, down_m = self._ends(size, up_m, fall_m, steepest_m)
         up_m, base = up_m[state], base[state]
         base = base + _breach(fall_m - (up_m - down_m)) + _breach(up_m - down_m - steepest_m)
+        for fixed_m, level_m in ((self.span.invert_up_m, up_m), (self.span.invert_down_m, down_m)):
+            if fixed_m is not None and size.head_m:  # a given pipe may lie under its grade line, not over it
+                base = base + _breach(fixed_m + size.diameter_m - level_m - 0.001)
         lowest_m = down_m if self.span.invert_down_m is not None else np.minimum(up_m - steepest_m, down_m)
         cost = base + self._own_cost(size, up_m, down_m)
         kept = self._worth_keeping(down_m, lowest_m, cost)
@@ -127,7 +130,7 @@ class _Ways:
 
     def _starts(self, size: Size, fall_m: float, steepest_m: float) -> Floats:
         span, share, top_m = self.span, self.share, self._top_m(size)
-        if span.invert_up_m is not None:
+        if span.invert_up_m is not None and not size.head_m:
             return np.array([span.invert_up_m + size.diameter_m])
         highest_m = min(top_m[0], span.highest_start_m, *(ways.down_m.max() for ways in self.above))
         # Under a sag, a lower start lets the end stay higher.
@@ -142,7 +145,9 @@ class _Ways:
         if len(span.taps):
             at, crown_m = span.taps[:, 0], span.taps[:, 1]
             levels += [crown_m + fall_m * at, (crown_m - top_m[-1] * at) / np.maximum(1 - at, 1e-6)]
-        if span.invert_down_m is not None:
+        if span.invert_up_m is not None:
+            levels.append([span.invert_up_m + size.diameter_m])
+        if span.invert_down_m is not None and not size.head_m:
             down_m = span.invert_down_m + size.diameter_m
             levels.append([down_m + steepest_m, ((top_m - down_m * share)[:-1] / (1 - share[:-1])).min()])
         floor_m = span.ground_m[0] - self.limits.max_depth_m + size.diameter_m
@@ -155,7 +160,7 @@ class _Ways:
     def _ends(self, size: Size, up_m: Floats, fall_m: float, steepest_m: float) -> tuple[Indices, Floats]:
         """For each start, the highest end, and the lower ones that just reach a house."""
         state = np.arange(len(up_m))
-        if self.span.invert_down_m is not None:
+        if self.span.invert_down_m is not None and not size.head_m:
             return state, np.full(len(up_m), self.span.invert_down_m + size.diameter_m)
         start_m = up_m[:, None]
         covered_m = (start_m + (self._top_m(size)[1:] - start_m) / self.share[1:]).min(axis=1)

@@ -43,6 +43,7 @@ class SewerDesigner:
         self.criteria = context.project.standard[kind.style.system]
         self.station_criteria = context.project.standard["station"]
         self.given = context.corridors.given_pipes
+        self.fixed_m = {manhole.id: manhole.invert_m for manhole in context.corridors.given.values()}
 
     def design(self) -> Network:
         return self.routed()[1]
@@ -121,6 +122,13 @@ class SewerDesigner:
     def finish_profile(self, network: Network) -> None:
         """What a kind of sewer does once its levels are chosen."""
 
+    def given_levels(self, pipe: Pipe) -> tuple[float | None, float | None]:
+        """A manhole's given invert is that of its outgoing pipe, unless the pipe has its own."""
+        given = self.given.get(pipe.id)
+        if given is None:
+            return None, None
+        return self.fixed_m[pipe.start] if given.invert_up_m is None else given.invert_up_m, given.invert_down_m
+
     def drop_rules(self) -> tuple[float, float, float]:
         """The greatest drop, the greatest that needs no structure, and a structure's cost."""
         drop_cost = self.context.rates.prices.price("structures", "drop")
@@ -156,7 +164,6 @@ class SewerDesigner:
         criteria, served = self.criteria, network.served()
         pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "gravity"]
         receiving = {pipe.end for pipe in network.pipes.values() if pipe.kind == "force_main"}
-        fixed_m = {manhole.id: manhole.invert_m for manhole in self.context.corridors.given.values()}
         widest_mm = dict.fromkeys(network.nodes, 0.0)
         spans, choices = [], []
         for pipe in pipes:
@@ -168,7 +175,6 @@ class SewerDesigner:
             )
             widest_mm[pipe.end] = max(widest_mm[pipe.end], sizes[-1][0].inner_mm)
             chainage_m, ground_m = np.array(pipe.ground).T
-            up_m = given.invert_up_m if given else None
             main_crown_m = ground_m[0] - self.station_criteria.number("min_cover_m")
             spans.append(
                 Span(
@@ -178,8 +184,7 @@ class SewerDesigner:
                     ground_m,
                     [self.priced(pipe, *option) for option in sizes],
                     self._taps(pipe, served[pipe.id]),
-                    fixed_m.get(pipe.start) if up_m is None else up_m,
-                    given.invert_down_m if given else None,
+                    *self.given_levels(pipe),
                     main_crown_m if pipe.start in receiving else math.inf,
                 )
             )
@@ -188,7 +193,7 @@ class SewerDesigner:
         sinks = {
             node.id: Sink(node.receiving_invert_m)
             if node.kind == "outlet"
-            else Sink(fixed_m.get(node.id), self.context.rates.well_m(), free_drop=True)
+            else Sink(self.fixed_m.get(node.id), self.context.rates.well_m(), free_drop=True)
             for node in network.nodes.values()
             if node.id not in starts
         }
@@ -205,7 +210,7 @@ class SewerDesigner:
             pipe.depth_ratio, pipe.velocity_ms = normal_flow(pipe.design_flow_lps, size.inner_mm / 1000, pipe.slope, n)
             water_m = pipe.depth_ratio * size.inner_mm / 1000
             pipe.grade_m = (pipe.invert_up_m + water_m, pipe.invert_down_m + water_m)
-            given_m = fixed_m.get(pipe.start)
+            given_m = self.fixed_m.get(pipe.start)
             network.nodes[pipe.start].invert_m = pipe.invert_up_m if given_m is None else given_m
 
     def _sizes(self, pipe: Pipe, given: GivenPipe | None, upstream_mm: float) -> list[tuple[PipeSize, float, float]]:

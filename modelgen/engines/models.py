@@ -1,6 +1,6 @@
 """The models that a network needs, and how each is run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
@@ -29,13 +29,15 @@ class Model:
     text: str
     quick: bool  # small enough for `--run auto`
     engine: Callable[[str, Progress | None], Run]
-    finer: Callable[[], str] | None = None  # the same model with a shorter time step
+    retries: Sequence[Callable[[], str]] = ()  # the same model, run for longer or at a shorter step
 
     def run(self, progress: Progress | None, settled: Callable[[Run], bool]) -> Run:
-        """A run that does not settle is made again at the shorter step, which the file then keeps."""
+        """A run that does not settle is made again, and the file keeps the settings of the last one."""
         run = self.engine(self.text, progress)
-        if self.finer and not settled(run):
-            self.text, seconds = self.finer(), run.seconds
+        for retry in self.retries:
+            if settled(run):
+                break
+            self.text, seconds = retry(), run.seconds
             run = self.engine(self.text, progress)
             run.seconds += seconds
         return run
@@ -50,9 +52,8 @@ def models_of(network: Network, project: Project, system: str) -> list[Model]:
         if sewers:
             text = partial(swmm_model, network, kind, _title(project, system, kind))
             file, quick = f"model{suffix}.inp", kind == "peak" or sewers * 5 / step_s <= AUTO_DAY_CONDUITS
-            models.append(
-                Model(file, kind, text(step_s), quick, partial(run_swmm, file, kind, network), partial(text, 0.5))
-            )
+            retries = [partial(text, step_s, 120), partial(text, 0.5, 60)][kind == "day" :]
+            models.append(Model(file, kind, text(step_s), quick, partial(run_swmm, file, kind, network), retries))
         for pipe_kind, write in _EPANET_WRITERS.items():
             for number, pipes in enumerate(_zones(network, pipe_kind, apart=system == "mixed"), 1):
                 main = not any(model.kind == kind for model in models)

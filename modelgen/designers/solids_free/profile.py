@@ -54,7 +54,7 @@ class SolidsFreeDesigner(SewerDesigner):
     def finish_profile(self, network: Network) -> None:
         pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "gravity"]
         for pipe in pipes:
-            self._bury(pipe)
+            self._bury(pipe, *self.given_levels(pipe))
         self._set_grade_line(pipes)
         incoming = network.incoming()
         for pipe in pipes:
@@ -67,19 +67,16 @@ class SolidsFreeDesigner(SewerDesigner):
             if pipe.slope > 0 and any(p.kind == "gravity" and p.slope <= 0 for p in incoming[pipe.start]):
                 network.fittings.append(fitting("vent", pipe, 0.0))
 
-    def _bury(self, pipe: Pipe) -> None:
+    def _bury(self, pipe: Pipe, up_m: float | None, down_m: float | None) -> None:
         """Sizing gave the grade line. Where that stands over the least cover, the pipe follows the ground."""
         depth_m = self.criteria.number("min_cover_m") + pipe.diameter_mm / 1000
         (_, first_m), (_, last_m) = pipe.ground[0], pipe.ground[-1]
-        if all(pipe.invert_up_m - pipe.slope * at_m <= z_m - depth_m + 1e-6 for at_m, z_m in pipe.ground):
-            return
-        depth_m += max(first_m + (last_m - first_m) * at_m / pipe.length_m - z_m for at_m, z_m in pipe.ground)
-        given = self.given.get(pipe.id)
-        fixed = {manhole.id for manhole in self.context.corridors.given.values() if manhole.invert_m is not None}
-        if not given or (given.invert_up_m is None and pipe.start not in fixed):
+        if any(pipe.invert_up_m - pipe.slope * at_m > z_m - depth_m + 1e-6 for at_m, z_m in pipe.ground):
+            depth_m += max(first_m + (last_m - first_m) * at_m / pipe.length_m - z_m for at_m, z_m in pipe.ground)
             pipe.invert_up_m = min(pipe.invert_up_m, math.floor((first_m - depth_m) * 1e4 + 1e-4) / 1e4)
-        if not given or given.invert_down_m is None:
             pipe.invert_down_m = min(pipe.invert_down_m, math.floor((last_m - depth_m) * 1e4 + 1e-4) / 1e4)
+        pipe.invert_up_m = pipe.invert_up_m if up_m is None else up_m
+        pipe.invert_down_m = pipe.invert_down_m if down_m is None else down_m
 
     def _set_grade_line(self, pipes: list[Pipe]) -> None:
         """From the outlets up, at the design flows."""

@@ -38,11 +38,16 @@ _HEADERS = {
 }
 _STANDBY_LAG_M = 0.1
 _SEALED_M = 100.0
+# SWMM lets a pipe end at its own depth only where it has an offset. With none, a steeper pipe below
+# drags the end down and the pipe surcharges for no real reason. So junctions sit this much lower.
+_SUMP_M = 0.0001
 OUTFALL_TAG = "outfall_link"
 
 
-def swmm_model(network: Network, kind: Literal["peak", "day"], title: Sequence[str], step_s: float) -> str:
-    return _Writer(network, kind == "peak").text(title, step_s)
+def swmm_model(
+    network: Network, kind: Literal["peak", "day"], title: Sequence[str], step_s: float, peak_minutes: int = 30
+) -> str:
+    return _Writer(network, kind == "peak").text(title, step_s, peak_minutes)
 
 
 class _Writer:
@@ -53,7 +58,7 @@ class _Writer:
         self.rows: dict[str, list[Sequence[Cell]]] = defaultdict(list)
         self.arriving: dict[str, list[Pipe]] = defaultdict(list)
 
-    def text(self, title: Sequence[str], step_s: float) -> str:
+    def text(self, title: Sequence[str], step_s: float, peak_minutes: int) -> str:
         network = self.network
         conduits = [pipe for pipe in network.pipes.values() if pipe.kind == "gravity"]
         wells = [node for node in network.nodes.values() if node.kind == "lift_station"]
@@ -84,9 +89,9 @@ class _Writer:
         ]
         options = Template(_OPTIONS.read_text(encoding="utf-8")).substitute(
             end_day="01" if self.peak else "02",
-            end_time="00:30:00" if self.peak else "00:00:00",
+            end_time=f"{peak_minutes // 60:02}:{peak_minutes % 60:02}:00" if self.peak else "00:00:00",
             step_s=step_s,
-            lengthening_s=5,
+            damping="FULL" if step_s < 5 else "PARTIAL",
         )
         body = "".join(section(name, header, self.rows[name]) for name, header in _HEADERS.items())
         return section("TITLE", "", [[line] for line in title]) + options + body
@@ -113,8 +118,8 @@ class _Writer:
         nodes = self.network.nodes
         # Given levels may contradict each other; the checks say so, and SWMM takes no negative offset.
         offsets_m = (
-            max(pipe.invert_up_m - nodes[pipe.start].invert_m, 0),
-            max(pipe.invert_down_m - nodes[pipe.end].invert_m, 0),
+            max(pipe.invert_up_m - _floor_m(nodes[pipe.start]), 0),
+            max(pipe.invert_down_m - _floor_m(nodes[pipe.end]), 0),
         )
         self.rows["CONDUITS"].append(
             (
@@ -134,9 +139,10 @@ class _Writer:
         self.arriving[pipe.end].append(pipe)
 
     def _add_junction(self, node: Node, water_m: float) -> None:
-        depth_m, sealed_m = max(node.ground_m - node.invert_m, 0), _SEALED_M if node.sealed else 0
-        first_m = min(max(water_m - node.invert_m, 0), depth_m + sealed_m)
-        self.rows["JUNCTIONS"].append((node.id, node.invert_m, depth_m, first_m, sealed_m, 0))
+        floor_m = _floor_m(node)
+        depth_m, sealed_m = max(node.ground_m - floor_m, 0), _SEALED_M if node.sealed else 0
+        first_m = min(max(water_m - floor_m, 0), depth_m + sealed_m)
+        self.rows["JUNCTIONS"].append((node.id, floor_m, depth_m, first_m, sealed_m, 0))
 
     def _add_outlet(self, node: Node) -> None:
         """An outfall takes one link and has no ground level, so a short free pipe leads from the outlet to one."""
@@ -200,6 +206,10 @@ class _Writer:
             self.rows["VERTICES"] += [(id_, *point) for pipe in main for point in pipe.vertices[1:]][:-1]
             for index, point in enumerate(_net_curve(station, count, lift_m)):
                 self.rows["CURVES"].append((curve, "" if index else "Pump3", *point))
+
+
+def _floor_m(node: Node) -> float:
+    return node.invert_m if node.kind == "lift_station" else node.invert_m - _SUMP_M
 
 
 def _net_curve(station: Station, pumps: int, lift_m: float) -> list[tuple[float, float]]:
