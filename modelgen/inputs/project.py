@@ -7,7 +7,7 @@ from modelgen.domain.site import GivenNetwork, Project, Site
 from modelgen.errors import InputError
 from modelgen.inputs.project_file import FORMAT, PlainTables, ProjectFile
 from modelgen.inputs.reading import Reading
-from modelgen.inputs.standard_file import resolve_standard
+from modelgen.inputs.standard_file import resolve_standard, standard_path
 from modelgen.inputs.toml_file import read_toml, validated
 from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
 from modelgen.rulebook import with_overrides
@@ -30,7 +30,7 @@ def _project(path: Path, data: dict[str, Any], language: Language) -> Project:
     if isinstance(version := data.get("format"), int) and version > FORMAT:
         raise InputError(path, "format", msg("input.newer_format", given=version, known=FORMAT))
     file = validated(ProjectFile, data, path)
-    reading = Reading(path, [path])
+    reading = Reading(path, [path, standard_path(file.standard, path) or path])
     standard = with_overrides(resolve_standard(file.standard, path), file.criteria, path)
     prices_path = reading.file(file.prices, "prices") if file.prices else None
     pumps_path = reading.file(file.sap.catalogue, "sap.catalogue") if file.sap.catalogue else None

@@ -1,7 +1,7 @@
 """Design criteria and pipe catalogues, loaded from the data files in this folder."""
 
 from modelgen.rulebook.criteria import Criteria, Criterion, Standard
-from modelgen.rulebook.loading import builtin_names, builtin_standard, with_overrides
+from modelgen.rulebook.loading import builtin_names, builtin_standard, extended, with_overrides
 from modelgen.rulebook.pipes import PipeSize, pipe_series, size_of_bore
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "Standard",
     "builtin_names",
     "builtin_standard",
+    "extended",
     "pipe_series",
     "size_of_bore",
     "with_overrides",

@@ -21,6 +21,7 @@ class Criterion:
     source: str
     basis: Basis
     mandatory: bool
+    borrowed: bool = False  # its standard is silent, so MAPAS 21 stands in
 
     @property
     def label(self) -> Message:
@@ -53,7 +54,7 @@ class Criteria:
         return value
 
     def optional(self, key: str) -> float | None:
-        return None if self.entries[key].value is False else self.number(key)
+        return None if key not in self.entries or self.entries[key].value is False else self.number(key)
 
     def text(self, key: str) -> str:
         return str(self.entries[key].value)
@@ -62,7 +63,7 @@ class Criteria:
         return self.entries[key].value is True
 
     def rows(self, key: str) -> Rows:
-        value = self.entries[key].value
+        value = self.entries[key].value if key in self.entries else False
         return value if isinstance(value, tuple) else ()
 
     def lookup(self, key: str, x: float) -> float | None:
@@ -76,6 +77,12 @@ class Standard:
     name: str
     title: str
     sections: Mapping[str, Criteria]
+
+    def borrows(self, section: str) -> bool:
+        """Whether it is silent on a whole section."""
+        return all(criterion.borrowed or criterion.basis == "project" for criterion in self[section]) and any(
+            criterion.borrowed for criterion in self[section]
+        )
 
     def __getitem__(self, section: str) -> Criteria:
         return self.sections[section]

@@ -5,7 +5,7 @@
 
 import difflib
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -32,24 +32,52 @@ def _data(name: str) -> dict[str, Any]:
 @cache
 def builtin_standard(name: str) -> Standard:
     data = _data(name)
+    if name != BASE:
+        return extended(data, name, name)
     sections = {
-        section: Criteria(
-            {
-                key: Criterion(
-                    key=key,
-                    value=_value(entry["value"], section, key, name),
-                    unit=entry.get("unit", ""),
-                    source=entry.get("source", ""),
-                    basis=entry["basis"],
-                    mandatory=entry.get("mandatory", True),
-                )
-                for key, entry in entries.items()
-            }
-        )
+        section: Criteria({key: _criterion(entry, section, key, name) for key, entry in entries.items()})
         for section, entries in data.items()
         if isinstance(entries, dict)
     }
     return Standard(name, data["title"], sections)
+
+
+def _criterion(entry: Mapping[str, Any], section: str, key: str, file: Path | str) -> Criterion:
+    definition, place = _data(BASE)[section][key], f"{section}.{key}"
+    source, basis = entry.get("source", ""), entry.get("basis", "secondary" if entry.get("source") else "assumed")
+    mandatory = entry.get("mandatory", definition.get("mandatory", True))
+    sourced = (
+        isinstance(source, str) and basis in ("primary", "secondary", "assumed") and (source or basis == "assumed")
+    )
+    if "value" not in entry or not sourced or not isinstance(mandatory, bool):
+        raise InputError(file, place, msg("standard.bad_entry"))
+    value = _value(entry["value"], definition, file, place)
+    return Criterion(key, value, definition.get("unit", ""), source, basis, mandatory)
+
+
+def extended(data: Mapping[str, Any], name: str, file: Path | str) -> Standard:
+    """A standard that gives only what differs from the built-in one that it ``extends``."""
+    parent_name = str(data.get("extends", BASE)).strip().lower()
+    _require_known(parent_name, builtin_names(), file, "extends")
+    if data.get("format", 1) != 1:
+        raise InputError(file, "format", msg("input.newer_format", given=data["format"], known=1))
+    parent = builtin_standard(parent_name)
+    for section in data:
+        _require_known(section, [*parent.sections, "format", "extends", "title"], file, section)
+    sections = {}
+    for section, criteria in parent.sections.items():
+        entries = {c.key: replace(c, borrowed=c.borrowed or parent_name == BASE) for c in criteria}
+
+        def read(key: str, given: Any, section: str = section) -> Criterion:
+            entry = given if isinstance(given, Mapping) else {"value": given}
+            for field in entry:
+                _require_known(
+                    field, ("value", "source", "basis", "mandatory", "unit"), file, f"{section}.{key}.{field}"
+                )
+            return _criterion(entry, section, key, file)
+
+        sections[section] = _changed(entries, data.get(section, {}), read, section, file, section)
+    return Standard(name, str(data.get("title", name)), sections)
 
 
 def with_overrides(standard: Standard, overrides: Mapping[str, Any], file: Path | str) -> Standard:
@@ -57,20 +85,42 @@ def with_overrides(standard: Standard, overrides: Mapping[str, Any], file: Path 
     sections = dict(standard.sections)
     for section, values in overrides.items():
         _require_known(section, sections, file, f"criteria.{section}")
-        if not isinstance(values, Mapping):
-            raise InputError(file, f"criteria.{section}", msg("standard.not_a_table"))
-        entries = dict(sections[section].entries)
-        for key, given in values.items():
-            _require_known(key, entries, file, f"criteria.{section}.{key}")
-            value = _value(given, section, key, file)
-            entries[key] = replace(entries[key], value=value, source="", basis="project")
-            # One figure from the user stands for the standard's whole table, unless that is given too.
-            for other in _data(BASE)[section][key].get("replaces", ()):
-                if other not in values:
-                    entries[other] = replace(entries[other], value=False, source="", basis="project")
-        sections[section] = Criteria(entries)
-        _require_room(sections[section], section, file)
+
+        def read(key: str, given: Any, section: str = section) -> Criterion:
+            value = _value(given, _data(BASE)[section][key], file, f"criteria.{section}.{key}")
+            return replace(standard[section][key], value=value, source="", basis="project", borrowed=False)
+
+        sections[section] = _changed(
+            dict(sections[section].entries), values, read, section, file, f"criteria.{section}"
+        )
     return replace(standard, sections=sections)
+
+
+def _changed(
+    entries: dict[str, Criterion],
+    values: Any,
+    read: Callable[[str, Any], Criterion],
+    section: str,
+    file: Path | str,
+    place: str,
+) -> Criteria:
+    if not isinstance(values, Mapping):
+        raise InputError(file, place, msg("standard.not_a_table"))
+    for key, given in values.items():
+        _require_known(key, entries, file, f"{place}.{key}")
+        entries[key] = read(key, given)
+        # One figure stands for the standard's whole table, unless that is given too.
+        for other in _data(BASE)[section][key].get("replaces", ()):
+            if other not in values and entries[other].value is not False:
+                entries[other] = replace(
+                    entries[other], value=False, source=entries[key].source, basis=entries[key].basis, borrowed=False
+                )
+    criteria = Criteria(entries)
+    for key, definition in _data(BASE)[section].items():
+        other = definition.get("above")
+        if other and (criteria.optional(key) or float("inf")) <= (criteria.optional(other) or 0):
+            raise InputError(file, f"{place}.{key}", msg("standard.no_room", other=other))
+    return criteria
 
 
 def _require_known(key: str, known: Iterable[str], file: Path | str, place: str) -> None:
@@ -79,21 +129,12 @@ def _require_known(key: str, known: Iterable[str], file: Path | str, place: str)
         raise InputError(file, place, msg("standard.unknown_key", nearest=nearest))
 
 
-def _require_room(criteria: Criteria, section: str, file: Path | str) -> None:
-    """Refuse a pair of limits that leaves nothing between them."""
-    for key, definition in _data(BASE)[section].items():
-        other = definition.get("above")
-        if other and (criteria.optional(key) or float("inf")) <= (criteria.optional(other) or 0):
-            raise InputError(file, f"criteria.{section}.{key}", msg("standard.no_room", other=other))
-
-
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < float("inf")
 
 
-def _value(given: Any, section: str, key: str, file: Path | str) -> Value:
+def _value(given: Any, definition: Mapping[str, Any], file: Path | str, place: str) -> Value:
     """``given`` as the kind of value that the key's definition allows."""
-    definition = _data(BASE)[section][key]
     if given is False and definition.get("optional"):
         return False
     if "range" in definition:
@@ -114,7 +155,7 @@ def _value(given: Any, section: str, key: str, file: Path | str) -> Value:
         return given
     else:
         problem = msg("standard.bad_choice", given=given, choices="true, false")
-    raise InputError(file, f"criteria.{section}.{key}", problem)
+    raise InputError(file, place, problem)
 
 
 def _is_table(given: Any, columns: int) -> bool:

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from modelgen.inputs.standard_file import resolve_standard
 from modelgen.messages import DEFAULT_LANGUAGE, Language
 from modelgen.rulebook import builtin_names, builtin_standard
 from modelgen.rulebook.criteria import Value
-from modelgen.workflows.options import require_choice
+from modelgen.workflows.options import speaking
 from modelgen.workflows.output import write_folder
 
 
@@ -29,15 +30,16 @@ class Standards:
 
 
 def standards(name: str | None = None, *, lang: Language | None = None) -> Standards:
-    """List the standards or, given a name, its criteria with their sources."""
+    """List the standards or, given a name or a file, its criteria with their sources."""
     language = lang or DEFAULT_LANGUAGE
     if name is None:
         rows = [(known, builtin_standard(known).title) for known in builtin_names()]
         return Standards(pd.DataFrame(rows, columns=["name", "title"]), language)
-    require_choice("NAME", name, builtin_names(), language)
+    with speaking(language):
+        standard = resolve_standard(name, "")
     criteria = [
         (section, c.key, _as_toml(c.value), c.unit, c.label.text(language), c.source, c.basis, c.mandatory)
-        for section, entries in builtin_standard(name).sections.items()
+        for section, entries in standard.sections.items()
         for c in entries
     ]
     columns = ["section", "key", "value", "unit", "description", "source", "basis", "mandatory"]
