@@ -8,10 +8,16 @@ from collections.abc import Iterator
 
 from modelgen.checks.geometry import LEVEL_DECIMALS, burial_checks
 from modelgen.checks.judge import judge
-from modelgen.designers.sewer_rules import cleansing_flow_lps, cleansing_velocity_ms, least_slope
+from modelgen.designers.sewer_rules import (
+    cleansing_flow_lps,
+    cleansing_velocity_ms,
+    greatest_spacing,
+    least_slope,
+    least_velocity_ms,
+)
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check
-from modelgen.hydraulics.open_channel import normal_flow
+from modelgen.hydraulics.open_channel import normal_flow, tractive_stress_pa
 from modelgen.messages import msg
 from modelgen.rulebook import Criteria
 
@@ -22,17 +28,22 @@ def gravity_checks(network: Network, pipes: list[Pipe], criteria: Criteria) -> I
         yield judge("min_diameter", pipe.id, pipe.nominal_mm, ">=", criteria["min_diameter_mm"])
         yield from flow_checks(pipe, criteria)
         yield from burial_checks(pipe, network, criteria)
-        yield judge("max_spacing", pipe.id, pipe.length_m, "<=", criteria["max_manhole_spacing_m"])
+        limit_m, criterion = greatest_spacing(criteria, pipe.nominal_mm)
+        yield judge("max_spacing", pipe.id, pipe.length_m, "<=", criterion, limit=limit_m, unit="m")
         yield from joint_checks(pipe, outgoing.get(pipe.end), network, criteria)
 
 
 def flow_checks(pipe: Pipe, criteria: Criteria) -> Iterator[Check]:
     assert pipe.manning_n is not None
     diameter_m, slope = pipe.diameter_mm / 1000, pipe.slope
-    limit, criterion = least_slope(criteria, pipe.nominal_mm)
+    flow_lps = cleansing_flow_lps(criteria, pipe.min_flow_lps, pipe.nominal_mm)
+    limit, criterion = least_slope(criteria, pipe.nominal_mm, flow_lps, pipe.head)
     yield judge("min_slope", pipe.id, slope, ">=", criterion, limit=limit, unit="m/m")
-    if criteria.optional("min_velocity_ms"):
-        flow_lps = cleansing_flow_lps(criteria, pipe.min_flow_lps, pipe.nominal_mm)
+    if criteria.optional("min_tractive_stress_pa"):
+        stress_pa = tractive_stress_pa(diameter_m, normal_flow(flow_lps, diameter_m, slope, pipe.manning_n)[0], slope)
+        note = msg("check.at_min_flow", flow=flow_lps)
+        yield judge("tractive_stress", pipe.id, stress_pa, ">=", criteria["min_tractive_stress_pa"], note=note)
+    if least_velocity_ms(criteria, pipe.nominal_mm):
         velocity_ms = cleansing_velocity_ms(criteria, diameter_m, slope, pipe.manning_n, flow_lps)
         half_full = criteria.text("velocity_at") == "half_full"
         note = msg("check.half_full") if half_full else msg("check.at_min_flow", flow=flow_lps)

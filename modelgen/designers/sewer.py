@@ -18,7 +18,7 @@ from modelgen.layout.drainage import Drainage, Envelope, Routing
 from modelgen.layout.given_routing import route_given
 from modelgen.layout.routing import route
 from modelgen.layout.tree import Names, Style, build_network, split_pipe
-from modelgen.loads.flows import accumulate
+from modelgen.loads.flows import Load, accumulate
 from modelgen.messages import msg
 from modelgen.rulebook import PipeSize, size_of_bore
 
@@ -79,7 +79,9 @@ class SewerDesigner:
         return Envelope(
             cover_m=criteria.number("min_cover_m"),
             max_depth_m=criteria.number("max_depth_m"),
-            slope=cleansing_slope(criteria, size, 0.0),
+            slope=cleansing_slope(
+                criteria, size, self.context.flows.minimum_lps(Load.of(0, self.context.flows.person_lps))
+            ),
             diameter_m=size.inner_mm / 1000,
             nominal_mm=size.nominal_mm,
             node_cost=kind.node_cost,
@@ -141,7 +143,7 @@ class SewerDesigner:
     def _accumulate(self, network: Network) -> dict[str, float]:
         given_lps = {id_: pipe.design_flow_lps for id_, pipe in self.given.items() if pipe.design_flow_lps is not None}
         pumped_lps = partial(pump_flow_lps, criteria=self.station_criteria, solids=self.kind.solids)
-        return accumulate(network, self.context.flows, self.criteria.number("safety_factor"), given_lps, pumped_lps)
+        return accumulate(network, self.context.flows, self.criteria, given_lps, pumped_lps)
 
     def _split_steep_pipes(self, network: Network, names: Names) -> bool:
         """Where the street falls faster than the velocity limit allows, more manholes take up the drops."""
@@ -150,7 +152,7 @@ class SewerDesigner:
             fall_m = pipe.ground[0][1] - pipe.ground[-1][1]
             if fall_m <= 0.01 * pipe.length_m:
                 continue
-            size, _, steepest = list(useful_sizes(criteria, pipe.min_flow_lps, pipe.design_flow_lps, 0.0, 1.0))[-1]
+            size, _, steepest = list(useful_sizes(criteria, pipe, 0.0, 1.0))[-1]
             room_m = criteria.number("max_depth_m") - criteria.number("min_cover_m") - size.inner_mm / 1000
             step_m = 0.6 * max(min(self.drop_rules()[0], room_m), 0.1)
             count = min(math.ceil(max(fall_m - steepest * pipe.length_m, 0) / step_m), int(pipe.length_m / 3))
@@ -217,10 +219,10 @@ class SewerDesigner:
         criteria = self.criteria
         if given and given.diameter_mm is not None:
             size = size_of_bore(given.diameter_mm, criteria.text("material"))
-            cleansing, capacity, fastest = slope_range(criteria, size, pipe.min_flow_lps, pipe.design_flow_lps)
+            cleansing, capacity, fastest = slope_range(criteria, size, pipe)
             return [(size, max(cleansing, capacity), fastest)]
         steepest = (pipe.ground[0][1] - pipe.ground[-1][1] + criteria.number("max_depth_m")) / pipe.length_m
-        return list(useful_sizes(criteria, pipe.min_flow_lps, pipe.design_flow_lps, upstream_mm, steepest))
+        return list(useful_sizes(criteria, pipe, upstream_mm, steepest))
 
     def priced(self, pipe: Pipe, size: PipeSize, least: float, greatest: float) -> Size:
         kind = self.kind

@@ -2,25 +2,57 @@
 
 from collections.abc import Iterator
 
-from modelgen.hydraulics.open_channel import manning_flow_lps, normal_flow, section, slope_for_depth, slope_for_velocity
+from modelgen.domain.network import Pipe
+from modelgen.hydraulics.open_channel import (
+    manning_flow_lps,
+    normal_flow,
+    section,
+    slope_for_depth,
+    slope_for_stress,
+    slope_for_velocity,
+)
 from modelgen.rulebook import Criteria, Criterion, PipeSize, pipe_series
 
+_LEAST_FLOW_LPS = 0.01
 _MARGIN = 1.002  # covers the interpolation between a rule and its inverse
 
 
 def cleansing_flow_lps(criteria: Criteria, min_flow_lps: float, nominal_mm: float) -> float:
-    """The minimum flow, and never less than one flush."""
-    return max(min_flow_lps, criteria.lookup("flush_flow_lps", nominal_mm) or 0.0)
+    """The flow that must clean the pipe, and never less than one flush."""
+    return max(
+        min_flow_lps * (criteria.optional("cleansing_over_min") or 1),
+        criteria.lookup("flush_flow_lps", nominal_mm) or 0.0,
+    )
 
 
-def least_slope(criteria: Criteria, nominal_mm: float) -> tuple[float, Criterion]:
-    """The steepest of the standard's slope rules, and which it is."""
+def least_slope(criteria: Criteria, nominal_mm: float, flow_lps: float, head: bool) -> tuple[float, Criterion]:
+    """The steepest of the standard's slope rules at a cleansing flow, and which it is."""
     slopes = {
         "min_slope": criteria.number("min_slope"),
         "min_slope_by_diameter": criteria.lookup("min_slope_by_diameter", nominal_mm) or 0.0,
+        "min_head_slope": head * (criteria.optional("min_head_slope") or 0.0),
     }
+    for factor, exponent in criteria.rows("slope_law")[:1]:
+        by_law = factor * max(flow_lps, _LEAST_FLOW_LPS) ** -exponent
+        slopes["slope_law"] = min(by_law, criteria.lookup("slope_law_cap", flow_lps) or by_law)
     key = max(slopes, key=slopes.__getitem__)
     return slopes[key], criteria[key]
+
+
+def least_velocity_ms(criteria: Criteria, nominal_mm: float) -> float | None:
+    return criteria.optional("min_velocity_ms") if nominal_mm > (criteria.optional("velocity_over_mm") or 0) else None
+
+
+def greatest_spacing(criteria: Criteria, nominal_mm: float) -> tuple[float, Criterion]:
+    by_size_m, limit_m = criteria.lookup("spacing_by_diameter_m", nominal_mm), criteria.number("max_manhole_spacing_m")
+    if by_size_m is not None and by_size_m < limit_m:
+        return by_size_m, criteria["spacing_by_diameter_m"]
+    return limit_m, criteria["max_manhole_spacing_m"]
+
+
+def tightest_spacing_m(criteria: Criteria) -> float:
+    """Manholes are placed before the pipes are sized."""
+    return min(greatest_spacing(criteria, size.nominal_mm)[0] for size in allowed_sizes(criteria))
 
 
 def cleansing_velocity_ms(criteria: Criteria, diameter_m: float, slope: float, n: float, flow_lps: float) -> float:
@@ -30,29 +62,29 @@ def cleansing_velocity_ms(criteria: Criteria, diameter_m: float, slope: float, n
     return normal_flow(flow_lps, diameter_m, slope, n)[1]
 
 
-def cleansing_slope(criteria: Criteria, size: PipeSize, min_flow_lps: float) -> float:
-    """The least slope that meets every self-cleansing rule."""
-    diameter_m, velocity_ms = size.inner_mm / 1000, criteria.optional("min_velocity_ms")
+def cleansing_slope(criteria: Criteria, size: PipeSize, min_flow_lps: float, head: bool = False) -> float:
+    """The least slope that meets every mandatory self-cleansing rule."""
+    diameter_m, n = size.inner_mm / 1000, criteria.number("manning_n")
     flow_lps = cleansing_flow_lps(criteria, min_flow_lps, size.nominal_mm)
-    slope = least_slope(criteria, size.nominal_mm)[0]
-    if velocity_ms and criteria.text("velocity_at") == "half_full":
-        flow_lps = 1000 * velocity_ms * section(diameter_m, 0.5)[0]
-    if velocity_ms and flow_lps > 0:
-        slope = max(
-            slope, slope_for_velocity(flow_lps, diameter_m, criteria.number("manning_n"), velocity_ms) * _MARGIN
-        )
+    slope = least_slope(criteria, size.nominal_mm, flow_lps, head)[0]
+    stress_pa = criteria.optional("min_tractive_stress_pa")
+    if stress_pa and flow_lps > 0 and criteria["min_tractive_stress_pa"].mandatory:
+        slope = max(slope, slope_for_stress(flow_lps, diameter_m, n, stress_pa) * _MARGIN)
+    if velocity_ms := least_velocity_ms(criteria, size.nominal_mm):
+        if criteria.text("velocity_at") == "half_full":
+            flow_lps = 1000 * velocity_ms * section(diameter_m, 0.5)[0]
+        if flow_lps > 0:
+            slope = max(slope, slope_for_velocity(flow_lps, diameter_m, n, velocity_ms) * _MARGIN)
     return slope
 
 
-def slope_range(
-    criteria: Criteria, size: PipeSize, min_flow_lps: float, design_lps: float
-) -> tuple[float, float, float]:
+def slope_range(criteria: Criteria, size: PipeSize, pipe: Pipe) -> tuple[float, float, float]:
     """The least slope for self-cleansing, the least for capacity, and the greatest for velocity."""
     diameter_m, n = size.inner_mm / 1000, criteria.number("manning_n")
     return (
-        cleansing_slope(criteria, size, min_flow_lps),
-        slope_for_depth(design_lps, diameter_m, n, min(criteria.number("max_depth_ratio"), 0.93)) * _MARGIN,
-        slope_for_velocity(design_lps, diameter_m, n, criteria.number("max_velocity_ms")) / _MARGIN,
+        cleansing_slope(criteria, size, pipe.min_flow_lps, pipe.head),
+        slope_for_depth(pipe.design_flow_lps, diameter_m, n, min(criteria.number("max_depth_ratio"), 0.93)) * _MARGIN,
+        slope_for_velocity(pipe.design_flow_lps, diameter_m, n, criteria.number("max_velocity_ms")) / _MARGIN,
     )
 
 
@@ -62,7 +94,7 @@ def allowed_sizes(criteria: Criteria) -> list[PipeSize]:
 
 
 def useful_sizes(
-    criteria: Criteria, min_flow_lps: float, design_lps: float, upstream_mm: float, steepest: float
+    criteria: Criteria, pipe: Pipe, upstream_mm: float, steepest: float
 ) -> Iterator[tuple[PipeSize, float, float]]:
     """(size, least slope, greatest slope), smallest first.
 
@@ -71,7 +103,7 @@ def useful_sizes(
     """
     sizes = allowed_sizes(criteria)
     for size in sizes:
-        cleansing, capacity, fastest = slope_range(criteria, size, min_flow_lps, design_lps)
+        cleansing, capacity, fastest = slope_range(criteria, size, pipe)
         enough = size is sizes[-1] or (capacity <= cleansing and size.inner_mm >= upstream_mm)
         if enough or capacity <= min(fastest, max(steepest, cleansing)):
             yield size, max(cleansing, capacity), fastest

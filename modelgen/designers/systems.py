@@ -7,9 +7,11 @@ from modelgen.designers.gravity import design_gravity
 from modelgen.designers.pressure import design_pressure
 from modelgen.designers.solids_free import design_solids_free
 from modelgen.designers.vacuum import design_vacuum
-from modelgen.domain.exhibits import Notice
+from modelgen.domain.exhibits import Exhibit, Notice
 from modelgen.domain.network import Network
-from modelgen.messages import msg
+from modelgen.loads.flows import Load
+from modelgen.loads.study import study_of
+from modelgen.messages import Message, msg
 
 SYSTEMS: dict[str, Callable[[Context], Network]] = {
     "gravity": design_gravity,
@@ -21,6 +23,13 @@ SYSTEMS: dict[str, Callable[[Context], Network]] = {
 
 def design_network(context: Context, system: str) -> Network:
     network = SYSTEMS[system](context)
+    network.exhibits[:0] = _flow_exhibits(network, context)
+    standard = context.project.standard
+    for section in dict.fromkeys(pipe.system for pipe in network.pipes.values()):
+        if standard.borrows(section):
+            network.notices.append(
+                Notice(msg("standard.borrowed", standard=standard.title, section=Message(f"term.{section}")))
+            )
     unserved = [house for house in network.connections if house.status == "unserved"]
     if unserved:
         message = msg("layout.unserved", count=len(unserved), total=len(network.connections))
@@ -31,3 +40,17 @@ def design_network(context: Context, system: str) -> Network:
     if not network.pipes and not network.obstacles:
         network.obstacles.append(Notice(msg("layout.none_served")))
     return network
+
+
+def _flow_exhibits(network: Network, context: Context) -> list[Exhibit]:
+    project, houses = context.project, [house for house in network.connections if house.pipe]
+    load = Load.of(0.0, sum(node.inflow_lps for node in network.nodes.values()))
+    for house in houses:
+        load.add(Load.of(house.people, house.mean_flow_lps, house.peak_factor))
+    sewers_m = sum(pipe.length_m for pipe in network.pipes.values() if pipe.kind == "gravity")
+    load.add(
+        Load.seeping(
+            context.flows.seepage_lps(sewers_m, sum(node.kind == "manhole" for node in network.nodes.values()))
+        )
+    )
+    return study_of(load, context.flows, project.population).exhibits if load.mean_lps else []

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from modelgen.domain.exhibits import Exhibit, Notice, Point
-from modelgen.domain.site import LandUse
+from modelgen.domain.settings import LandUse
 from modelgen.domain.station import Station
 from modelgen.messages import Message
 
@@ -54,6 +54,7 @@ class Pipe:
     depth_ratio: float = 1.0
     grade_m: Point | None = None  # hydraulic grade at both ends under the design flow
     easement: bool = False  # off the streets
+    head: bool = False  # nothing drains into it
     full: bool = False  # a sealed gravity pipe that runs under its grade line
     service: bool = False  # from one lot's pump or valve to the street
     sustained_m: float | None = None  # the grade that a valve at its end holds upstream
@@ -83,6 +84,7 @@ class Connection:
     ground_m: float | None = None
     drain_m: float | None = None  # level at which sewage leaves the house or its tank
     use: LandUse = "domestic"
+    peak_factor: float | None = None  # its own, for a load that is not peaked with the houses
     tank_l: float | None = None  # septic tank
     tank_exists: bool = False
 

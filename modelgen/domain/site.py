@@ -2,19 +2,18 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 from shapely import Geometry, LineString
 
 from modelgen.domain.exhibits import Notice
-from modelgen.domain.settings import Economy, Ground, Layout, Loads, Sap, Sav
+from modelgen.domain.settings import Economy, Ground, LandUse, Layout, Loads, Population, Sap, Sav
 from modelgen.messages import Language, Message
 from modelgen.rulebook import Standard
 
 Floats = NDArray[np.float64]
-LandUse = Literal["domestic", "commercial", "institutional", "industrial"]
 
 
 class Terrain(Protocol):
@@ -42,6 +41,7 @@ class Parcel:
     people: float
     use: LandUse = "domestic"
     extra_flow_lps: float = 0.0  # mean sewage flow beyond that of its people
+    peak_factor: float | None = None  # its own, for a load that is not peaked with the houses
     has_tank: bool = False  # a septic tank already stands there
     tank_outlet_m: float | None = None  # surveyed level of the house drain or tank outlet
     problem: Message | None = None  # why the reader already knows that it cannot be served
@@ -112,6 +112,7 @@ class Project:
     layout: Layout = field(default_factory=Layout)
     ground: Ground = field(default_factory=Ground)
     economy: Economy = field(default_factory=Economy)
+    population: Population | None = None
     sap: Sap = field(default_factory=Sap)
     sav: Sav = field(default_factory=Sav)
     pumps_path: Path | None = None

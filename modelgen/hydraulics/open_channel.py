@@ -87,6 +87,17 @@ def slope_for_velocity(flow_lps: float, diameter_m: float, n: float, velocity_ms
     return slope_for_depth(flow_lps, diameter_m, n, float(np.interp(area, _AREA, _DEPTH)))
 
 
+def slope_for_stress(flow_lps: float, diameter_m: float, n: float, stress_pa: float) -> float:
+    """The slope at which the flow drags on the pipe with a given stress. The case behind Peru's 4.55 ‰:
+
+    >>> round(slope_for_stress(1.5, 0.15, 0.013, 1.0), 4)
+    0.0045
+    """
+    slopes = (flow_lps / 1000 * n / (_CONVEYANCE[1:] * diameter_m ** (8 / 3))) ** 2
+    stresses_pa = 1000 * GRAVITY_MS2 * diameter_m * _AREA[1:] / (_THETA[1:] / 2) * slopes
+    return float(np.interp(stress_pa, stresses_pa[::-1], slopes[::-1]))
+
+
 def tractive_stress_pa(diameter_m: float, depth_ratio: float, slope: float) -> float:
     """τ = ρ·g·R·S. Oliva's reach 1–2 has 0.231 kgf/m²:
 

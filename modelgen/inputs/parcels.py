@@ -5,7 +5,8 @@ from collections import Counter
 import numpy as np
 import shapely
 
-from modelgen.domain.site import LandUse, Parcel
+from modelgen.domain.settings import LandUse
+from modelgen.domain.site import Parcel
 from modelgen.errors import InputError
 from modelgen.inputs.files import folded
 from modelgen.inputs.project_file import ParcelSource

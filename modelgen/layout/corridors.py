@@ -1,5 +1,6 @@
 """Where pipes may run: straight reaches between the places that would need a manhole."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from modelgen.domain.exhibits import Notice, Point
 from modelgen.domain.network import Connection
+from modelgen.domain.settings import PointLoad
 from modelgen.domain.site import GivenManhole, GivenNetwork, GivenPipe
 
 
@@ -71,7 +73,7 @@ class Corridors:
         return pairs
 
 
-def from_given(network: GivenNetwork, person_lps: float) -> Corridors:
+def from_given(network: GivenNetwork, person_lps: float, sources: Sequence[PointLoad]) -> Corridors:
     """A drawn layout, with each pipe's parcels spread evenly along it."""
     index = {manhole.id: number for number, manhole in enumerate(network.manholes)}
     reaches = []
@@ -94,6 +96,22 @@ def from_given(network: GivenNetwork, person_lps: float) -> Corridors:
                     ground_m=start.ground_m + share * (end.ground_m - start.ground_m),
                 )
             )
+        at = (start.x, start.y)
+        houses += [
+            Connection(
+                s.name,
+                0,
+                s.flow_lps,
+                "gravity",
+                place=at,
+                tap=at,
+                ground_m=start.ground_m,
+                use=s.use,
+                peak_factor=s.peak_factor,
+            )
+            for s in sources
+            if str(s.manhole) == start.id
+        ]
         ground = [(0.0, start.ground_m), (pipe.length_m, end.ground_m)]
         reaches.append(Reach(index[pipe.start], index[pipe.end], pipe.length_m, ground, houses, given=pipe))
     starts = {pipe.start for pipe in network.pipes}

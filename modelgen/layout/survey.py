@@ -14,6 +14,7 @@ from modelgen.layout.corridors import Corridors, Reach, from_given
 from modelgen.layout.links import link_outlet, link_parcels, link_pieces
 from modelgen.layout.manholes import Segment, ground_profiles, straight_reaches
 from modelgen.layout.street_graph import street_graph
+from modelgen.loads.design_year import in_design_year
 from modelgen.loads.flows import FlowRules
 from modelgen.messages import Message, msg
 
@@ -23,9 +24,10 @@ _CORNER_M = 8.0  # a house this near a junction can as well join the other stree
 
 
 def survey(project: Project, spacing_m: float) -> Corridors:
-    site, person_lps = project.source, FlowRules(project).person_lps
+    rules = FlowRules.of(project)
+    site, person_lps = in_design_year(project, rules.growth), rules.person_lps
     if not isinstance(site, Site):
-        return from_given(site, person_lps)
+        return from_given(site, person_lps, project.loads.sources)
     graph, notices = street_graph(site.streets, site.terrain, project.layout.gap_m)
     outlets = _link_outlets(graph, site, project)
     if apart := link_pieces(graph, list(outlets), site.terrain, project.layout):
@@ -78,6 +80,7 @@ def _connection(parcel: Parcel, person_lps: float) -> Connection:
         parcel.people * person_lps + parcel.extra_flow_lps,
         "gravity",
         use=parcel.use,
+        peak_factor=parcel.peak_factor,
         drain_m=parcel.tank_outlet_m,
         tank_exists=parcel.has_tank,
     )

@@ -2,12 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
 
 from modelgen.domain.network import Network
+from modelgen.domain.settings import Loads, Population
 from modelgen.domain.site import Project
-from modelgen.loads.peaking import harmon
+from modelgen.loads.peaking import babbitt, harmon, harmon_formula, los_angeles, tchobanoglous
+from modelgen.loads.population import chosen_projection
+from modelgen.rulebook import Criteria, Standard
 
 DAY_S = 86_400
+_HARMON_PEOPLE, _TABLE_HOUSEHOLD = 1_000, 5  # a table for a few houses gives way to the formula there
 _STATIONS = ("lift_station", "vacuum_station")
 
 
@@ -18,68 +25,124 @@ class Load:
     people: float = 0.0
     mean_lps: float = 0.0
     free_lps: float = 0.0  # the part of the mean that is still to be peaked
-    fixed_lps: float = 0.0  # pumped or given flows, which are peaks already
+    fixed_lps: float = 0.0  # flows that are peaks already: pumped, given, seeping in, or with a factor of their own
     floor_lps: float = 0.0  # the greatest design flow upstream
+    seepage_lps: float = 0.0  # the part of the mean that never varies
+
+    @classmethod
+    def of(cls, people: float, mean_lps: float, peak_factor: float | None = None) -> "Load":
+        return (
+            cls(people, mean_lps, mean_lps)
+            if peak_factor is None
+            else cls(people, mean_lps, 0.0, mean_lps * peak_factor)
+        )
+
+    @classmethod
+    def seeping(cls, flow_lps: float) -> "Load":
+        return cls(mean_lps=flow_lps, fixed_lps=flow_lps, seepage_lps=flow_lps)
 
     def add(self, other: "Load") -> None:
         self.people += other.people
         self.mean_lps += other.mean_lps
         self.free_lps += other.free_lps
         self.fixed_lps += other.fixed_lps
+        self.seepage_lps += other.seepage_lps
         self.floor_lps = max(self.floor_lps, other.floor_lps)
 
 
 class FlowRules:
-    """A project's loads under its standard."""
+    """Loads under a standard. Flows are those of the final year unless they say otherwise."""
 
-    def __init__(self, project: Project) -> None:
-        self._criteria = project.standard["loads"]
-        self.return_factor = project.loads.return_factor or self._criteria.number("return_factor")
-        self.person_lps = project.loads.water_use_lpcd * self.return_factor / DAY_S
+    def __init__(self, loads: Loads, population: Population | None, standard: Standard, file: Path | str = "") -> None:
+        self.loads, self._criteria = loads, standard["loads"]
+        self.return_factor = loads.return_factor or self._criteria.number("return_factor")
+        self.person_lps = loads.water_use_lpcd * self.return_factor / DAY_S
+        self.growth = self.first_year_share = 1.0  # connected in the final year, over living there in the first
+        if population:
+            people, coverage = chosen_projection(population, file), population.coverage or [1.0]
+            self.growth = people[-1] * coverage[-1] / people[0]
+            self.first_year_share = coverage[0] / self.growth
+            if self.first_year_share > 1:  # a shrinking town is sized for its first year
+                self.growth, self.first_year_share = coverage[0], 1 / self.first_year_share
+
+    @classmethod
+    def of(cls, project: Project) -> "FlowRules":
+        return cls(project.loads, project.population, project.standard, project.path)
+
+    def peak_factors(self, mean_lps: float) -> dict[str, float]:
+        """By every method. Flows that do not come from houses count as the people who would give them."""
+        people = round(mean_lps / self.person_lps, 6)
+        return {
+            "harmon": harmon(people) if self._criteria.flag("harmon_limits") else harmon_formula(people),
+            "babbitt": babbitt(people),
+            "los_angeles": los_angeles(mean_lps),
+            "tchobanoglous": tchobanoglous(mean_lps),
+            "coefficients": self._criteria.lookup("peak_coefficients", people) or 1.0,
+        }
 
     def peak_factor(self, mean_lps: float) -> float:
-        """Flows that do not come from houses count as the people who would give them."""
-        return harmon(round(mean_lps / self.person_lps, 6))
+        return self.peak_factors(mean_lps)[self._criteria.text("peaking")]
 
-    def design_lps(self, load: Load, safety_factor: float) -> float:
-        peak_lps = safety_factor * self.peak_factor(load.free_lps) * load.free_lps
-        return max(peak_lps + load.fixed_lps, load.floor_lps)
+    def design_lps(self, load: Load, system: Criteria | None = None) -> float:
+        """``system`` adds its safety factor, its least flow and its table for a few houses."""
+        peak_lps = self.peak_factor(load.free_lps) * load.free_lps
+        if system and (table := system.rows("small_peak_lps")) and 0 < load.free_lps < _HARMON_PEOPLE * self.person_lps:
+            full_lps = self.peak_factor(_HARMON_PEOPLE * self.person_lps) * _HARMON_PEOPLE * self.person_lps
+            people = [houses * _TABLE_HOUSEHOLD for houses, _ in table] + [_HARMON_PEOPLE]
+            peak_lps = float(
+                np.interp(
+                    load.free_lps / self.person_lps, people, [*(q for _, q in table), max(full_lps, table[-1][1])]
+                )
+            )
+        safety, least_lps = (
+            system.optional(key) if system else None for key in ("safety_factor", "min_design_flow_lps")
+        )
+        return max(
+            peak_lps * ((safety or 1.0) + self.loads.wrong_connections) + load.fixed_lps,
+            load.floor_lps,
+            least_lps or 0.0,
+        )
 
-    def minimum_lps(self, mean_lps: float) -> float:
-        return self._criteria.number("min_flow_factor") * mean_lps
+    def minimum_lps(self, load: Load) -> float:
+        """In the year of least flow."""
+        varying_lps = (load.mean_lps - load.seepage_lps) * self.first_year_share
+        return self._criteria.number("min_flow_factor") * varying_lps + load.seepage_lps
+
+    def seepage_lps(self, length_m: float, manholes: int) -> float:
+        return self.loads.infiltration_lps_km * length_m / 1000 + self.loads.infiltration_lps_manhole * manholes
 
 
 def accumulate(
     network: Network,
     rules: FlowRules,
-    safety_factor: float,
+    system: Criteria,
     given_lps: Mapping[str, float],
     pumped_lps: Callable[[float], float],
 ) -> dict[str, float]:
-    """Set every pipe's flows, and return the design flow that enters each lift station.
+    """Set every pipe's flows, and return the design flow that enters each station.
 
     ``pumped_lps`` gives a station's discharge for its design inflow.
     """
-    arriving = {id_: Load(mean_lps=n.inflow_lps, free_lps=n.inflow_lps) for id_, n in network.nodes.items()}
-    served = network.served()
+    arriving = {id_: Load.of(0.0, node.inflow_lps) for id_, node in network.nodes.items()}
+    served, fed = network.served(), {pipe.end for pipe in network.pipes.values()}
     station_inflows = {}
     for pipe in network.downstream_order():
         load, start = arriving[pipe.start], network.nodes[pipe.start]
         if start.kind in _STATIONS:
-            inflow_lps = station_inflows[start.id] = rules.design_lps(load, safety_factor)
+            inflow_lps = station_inflows[start.id] = rules.design_lps(load, system)
             load.free_lps, load.fixed_lps = 0.0, given_lps.get(pipe.id) or pumped_lps(inflow_lps)
-        for connection in served[pipe.id]:
-            flow_lps = connection.mean_flow_lps
-            load.add(Load(connection.people, flow_lps, flow_lps))
+        for house in served[pipe.id]:
+            load.add(Load.of(house.people, house.mean_flow_lps, house.peak_factor))
+        if pipe.kind == "gravity":
+            load.add(Load.seeping(rules.seepage_lps(pipe.length_m, start.kind == "manhole")))
         if pipe.id in given_lps:
             load.free_lps, load.fixed_lps, load.floor_lps = 0.0, given_lps[pipe.id], 0.0
-            if not served[pipe.id] and not load.people and not start.inflow_lps:
+            if not load.people and not start.inflow_lps and start.kind not in _STATIONS:
                 # Only the peak is known. The greatest peak factor gives the least, and so the safe, mean.
-                implied_lps = given_lps[pipe.id] / (safety_factor * rules.peak_factor(0.0))
-                start.inflow_lps = max(implied_lps - load.mean_lps, 0.0) if start.kind not in _STATIONS else 0.0
-                load.mean_lps += start.inflow_lps
-        load.floor_lps = rules.design_lps(load, safety_factor)
+                implied_lps = given_lps[pipe.id] / (rules.peak_factor(0.0) * (system.optional("safety_factor") or 1))
+                load.mean_lps += max(implied_lps - load.mean_lps, 0.0)
+        load.floor_lps = given_lps[pipe.id] if pipe.id in given_lps else rules.design_lps(load, system)
         pipe.people, pipe.mean_flow_lps, pipe.design_flow_lps = load.people, load.mean_lps, load.floor_lps
-        pipe.min_flow_lps = rules.minimum_lps(load.mean_lps)
+        pipe.min_flow_lps, pipe.head = rules.minimum_lps(load), pipe.start not in fed
         arriving[pipe.end].add(load)
     return station_inflows

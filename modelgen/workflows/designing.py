@@ -11,6 +11,7 @@ from modelgen.costs.prices import load_prices
 from modelgen.costs.quantities import price_network
 from modelgen.costs.rates import Rates
 from modelgen.designers.context import Context, Effort
+from modelgen.designers.sewer_rules import tightest_spacing_m
 from modelgen.designers.systems import SYSTEMS, design_network
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome, Run
@@ -51,8 +52,8 @@ def prepare(path: Path, effort: Effort, lang: Language | None, progress: Progres
     teller.step(msg("progress.survey"))
     with speaking(project.language):
         prices, pumps = load_prices(), read_pumps(project.pumps_path)
-        corridors = survey(project, project.standard["gravity"].number("max_manhole_spacing_m"))
-    return Context(project, corridors, FlowRules(project), Rates(project, prices), effort, pumps), teller
+        corridors = survey(project, tightest_spacing_m(project.standard["gravity"]))
+    return Context(project, corridors, FlowRules.of(project), Rates(project, prices), effort, pumps), teller
 
 
 def design_outcome(context: Context, system: str, run: RunMode, teller: Teller) -> Outcome:

@@ -82,7 +82,7 @@ def _lay(context: Context, routing: Routing, names: Names) -> tuple[Network, dic
     add_pits(network, criteria, STYLE, names, bool(corridors.given))
     given_lps = {id_: pipe.design_flow_lps for id_, pipe in corridors.given_pipes.items() if pipe.design_flow_lps}
     pumped_lps = partial(pump_flow_lps, criteria=context.project.standard["station"])
-    inflows_lps = accumulate(network, context.flows, 1.0, given_lps, pumped_lps)
+    inflows_lps = accumulate(network, context.flows, criteria, given_lps, pumped_lps)
     pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "vacuum"]
     main_of: dict[str, str] = {}
     mains: dict[str, list[Pipe]] = defaultdict(list)
