@@ -54,16 +54,6 @@ def normal_flow(flow_lps: float, diameter_m: float, slope: float, n: float) -> t
     return depth_ratio, flow_lps / 1000 / section(diameter_m, depth_ratio)[0]
 
 
-def critical_depth_ratio(flow_lps: float, diameter_m: float) -> float:
-    """The depth at a free fall, where Q²·T = g·A³.
-
-    >>> round(critical_depth_ratio(1000 * (9.81 * (math.pi / 8) ** 3) ** 0.5, 1.0), 3)
-    0.5
-    """
-    factor = _AREA**3 / np.maximum(np.sin(_THETA / 2), 1e-12)
-    return float(np.interp((flow_lps / 1000) ** 2 / GRAVITY_MS2 / diameter_m**5, factor, _DEPTH))
-
-
 def slope_for_depth(flow_lps: float, diameter_m: float, n: float, depth_ratio: float) -> float:
     """The slope at which the flow runs at a given depth.
 

@@ -30,7 +30,7 @@ def test_a_dip_runs_full_under_the_grade_line_of_a_hand_calculation(tmp_path):
     assert pipes.invert_down_m["c-d"] > pipes.invert_up_m["c-d"] + 2
     flow, bore = 400 * 191 * 0.75 / 86400 * 3.8 / 1000, pipes.diameter_mm["c-d"] / 1000
     friction_m = 100 * (0.009 * flow / (math.pi * bore**2 / 4 * (bore / 4) ** (2 / 3))) ** 2
-    over_crest_m = pipes.invert_down_m["c-d"] + 0.65 * bore  # critical depth
+    over_crest_m = pipes.invert_down_m["c-d"] + bore  # a full pipe discharges at its crown
     assert heads["c"] == pytest.approx(over_crest_m + friction_m, abs=0.05)
     assert heads["b"] == pytest.approx(over_crest_m + 2 * friction_m, abs=0.05)
     assert [fitting.pipe for fitting in design._outcome.network.fittings] == ["d-e"]

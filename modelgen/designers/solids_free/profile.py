@@ -11,7 +11,7 @@ from modelgen.designers.sewer import SewerDesigner, SewerKind
 from modelgen.designers.sewer_rules import cleansing_slope
 from modelgen.domain.network import Network, Pipe
 from modelgen.hydraulics.friction import velocity_ms
-from modelgen.hydraulics.open_channel import critical_depth_ratio, normal_flow, slope_for_depth
+from modelgen.hydraulics.open_channel import normal_flow, slope_for_depth
 from modelgen.layout.tree import Style
 from modelgen.rulebook import PipeSize, size_of_bore
 
@@ -85,9 +85,7 @@ class SolidsFreeDesigner(SewerDesigner):
         for pipe in reversed(pipes):
             diameter_m, flow_lps = pipe.diameter_mm / 1000, pipe.design_flow_lps
             ratio, open_ms = normal_flow(flow_lps, diameter_m, pipe.slope, n)
-            leaving_m = pipe.invert_down_m + diameter_m * (
-                ratio if ratio < 1 else critical_depth_ratio(flow_lps, diameter_m)
-            )
+            leaving_m = pipe.invert_down_m + diameter_m * ratio
             down_m = max(leaving_m, grades_m.get(pipe.end, -math.inf))
             up_m = down_m + slope_for_depth(flow_lps, diameter_m, n, 1.0) * pipe.length_m
             up_m = grades_m[pipe.start] = max(up_m, pipe.invert_up_m + diameter_m * ratio)

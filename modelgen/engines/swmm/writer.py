@@ -39,7 +39,8 @@ _HEADERS = {
 _STANDBY_LAG_M = 0.1
 _SEALED_M = 100.0
 # SWMM lets a pipe end at its own depth only where it has an offset. With none, a steeper pipe below
-# drags the end down and the pipe surcharges for no real reason. So junctions sit this much lower.
+# drags the end down and the pipe surcharges for no real reason. So in the steady run
+# junctions sit this much lower. Not in the daily one: under pumps' pulses it spoils continuity.
 _SUMP_M = 0.0001
 OUTFALL_TAG = "outfall_link"
 
@@ -96,6 +97,9 @@ class _Writer:
         body = "".join(section(name, header, self.rows[name]) for name, header in _HEADERS.items())
         return section("TITLE", "", [[line] for line in title]) + options + body
 
+    def _floor_m(self, node: Node) -> float:
+        return node.invert_m - _SUMP_M if self.peak and node.kind != "lift_station" else node.invert_m
+
     def _flow_lps(self, pipe: Pipe) -> float:
         return pipe.design_flow_lps if self.peak else pipe.mean_flow_lps
 
@@ -118,8 +122,8 @@ class _Writer:
         nodes = self.network.nodes
         # Given levels may contradict each other; the checks say so, and SWMM takes no negative offset.
         offsets_m = (
-            max(pipe.invert_up_m - _floor_m(nodes[pipe.start]), 0),
-            max(pipe.invert_down_m - _floor_m(nodes[pipe.end]), 0),
+            max(pipe.invert_up_m - self._floor_m(nodes[pipe.start]), 0),
+            max(pipe.invert_down_m - self._floor_m(nodes[pipe.end]), 0),
         )
         self.rows["CONDUITS"].append(
             (
@@ -139,7 +143,7 @@ class _Writer:
         self.arriving[pipe.end].append(pipe)
 
     def _add_junction(self, node: Node, water_m: float) -> None:
-        floor_m = _floor_m(node)
+        floor_m = self._floor_m(node)
         depth_m, sealed_m = max(node.ground_m - floor_m, 0), _SEALED_M if node.sealed else 0
         first_m = min(max(water_m - floor_m, 0), depth_m + sealed_m)
         self.rows["JUNCTIONS"].append((node.id, floor_m, depth_m, first_m, sealed_m, 0))
@@ -206,10 +210,6 @@ class _Writer:
             self.rows["VERTICES"] += [(id_, *point) for pipe in main for point in pipe.vertices[1:]][:-1]
             for index, point in enumerate(_net_curve(station, count, lift_m)):
                 self.rows["CURVES"].append((curve, "" if index else "Pump3", *point))
-
-
-def _floor_m(node: Node) -> float:
-    return node.invert_m if node.kind == "lift_station" else node.invert_m - _SUMP_M
 
 
 def _net_curve(station: Station, pumps: int, lift_m: float) -> list[tuple[float, float]]:
