@@ -13,6 +13,7 @@ from modelgen.hydraulics.open_channel import (
 )
 from modelgen.rulebook import Criteria, Criterion, PipeSize, pipe_series
 
+_FULL_WELL_SHARE = 0.15  # what pumps give over their duty when they start; the full pipe must carry it
 _LEAST_FLOW_LPS = 0.01
 _MARGIN = 1.002  # covers the interpolation between a rule and its inverse
 
@@ -81,9 +82,11 @@ def cleansing_slope(criteria: Criteria, size: PipeSize, min_flow_lps: float, hea
 def slope_range(criteria: Criteria, size: PipeSize, pipe: Pipe) -> tuple[float, float, float]:
     """The least slope for self-cleansing, the least for capacity, and the greatest for velocity."""
     diameter_m, n = size.inner_mm / 1000, criteria.number("manning_n")
+    for_depth = slope_for_depth(pipe.design_flow_lps, diameter_m, n, min(criteria.number("max_depth_ratio"), 0.93))
+    for_pumps = slope_for_depth(pipe.design_flow_lps + _FULL_WELL_SHARE * pipe.pumped_lps, diameter_m, n, 1.0)
     return (
         cleansing_slope(criteria, size, pipe.min_flow_lps, pipe.head),
-        slope_for_depth(pipe.design_flow_lps, diameter_m, n, min(criteria.number("max_depth_ratio"), 0.93)) * _MARGIN,
+        max(for_depth, for_pumps) * _MARGIN,
         slope_for_velocity(pipe.design_flow_lps, diameter_m, n, criteria.number("max_velocity_ms")) / _MARGIN,
     )
 

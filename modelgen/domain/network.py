@@ -50,6 +50,7 @@ class Pipe:
     mean_flow_lps: float = 0.0
     min_flow_lps: float = 0.0  # before any floor that a standard sets for self-cleansing
     design_flow_lps: float = 0.0
+    pumped_lps: float = 0.0  # the part of it that comes from stations
     velocity_ms: float = 0.0  # at the design flow
     depth_ratio: float = 1.0
     grade_m: Point | None = None  # hydraulic grade at both ends under the design flow

@@ -27,6 +27,7 @@ class Load:
     free_lps: float = 0.0  # the part of the mean that is still to be peaked
     fixed_lps: float = 0.0  # flows that are peaks already: pumped, given, seeping in, or with a factor of their own
     floor_lps: float = 0.0  # the greatest design flow upstream
+    pumped_lps: float = 0.0  # the part of the design flow that comes from stations
     seepage_lps: float = 0.0  # the part of the mean that never varies
 
     @classmethod
@@ -46,6 +47,7 @@ class Load:
         self.mean_lps += other.mean_lps
         self.free_lps += other.free_lps
         self.fixed_lps += other.fixed_lps
+        self.pumped_lps += other.pumped_lps
         self.seepage_lps += other.seepage_lps
         self.floor_lps = max(self.floor_lps, other.floor_lps)
 
@@ -131,6 +133,7 @@ def accumulate(
         if start.kind in _STATIONS:
             inflow_lps = station_inflows[start.id] = rules.design_lps(load, system)
             load.free_lps, load.fixed_lps = 0.0, given_lps.get(pipe.id) or pumped_lps(inflow_lps)
+            load.pumped_lps = load.fixed_lps
         for house in served[pipe.id]:
             load.add(Load.of(house.people, house.mean_flow_lps, house.peak_factor))
         if pipe.kind == "gravity":
@@ -144,5 +147,6 @@ def accumulate(
         load.floor_lps = given_lps[pipe.id] if pipe.id in given_lps else rules.design_lps(load, system)
         pipe.people, pipe.mean_flow_lps, pipe.design_flow_lps = load.people, load.mean_lps, load.floor_lps
         pipe.min_flow_lps, pipe.head = rules.minimum_lps(load), pipe.start not in fed
+        pipe.pumped_lps = min(load.pumped_lps, load.floor_lps)
         arriving[pipe.end].add(load)
     return station_inflows

@@ -46,6 +46,6 @@ def size_of_bore(inner_mm: float, material: str) -> PipeSize:
     for size in series:
         if size.inner_mm == round(inner_mm, 2):
             return size
-    # Plastic pipe is named by its outside diameter; sewer walls take at most 7 % of it.
-    named = [size.nominal_mm for size in series if 0.93 * size.nominal_mm <= inner_mm <= size.nominal_mm]
+    # Plastic pipe is named by its outside diameter; sewer walls take at most 7 % of it. Inch sizes run over.
+    named = [size.nominal_mm for size in series if 0.93 <= inner_mm / size.nominal_mm <= 1.08]
     return PipeSize("", named[0] if named else inner_mm, inner_mm, 0.0, None, series[0].modulus_gpa)
