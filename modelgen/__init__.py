@@ -12,14 +12,17 @@ if TYPE_CHECKING:
     from modelgen.workflows.listing import Standards, standards
     from modelgen.workflows.results import Design
     from modelgen.workflows.starter import init
+    from modelgen.workflows.stations import StationDesign, station
 
-__all__ = ["Design", "InputError", "Standards", "design", "init", "standards"]
+__all__ = ["Design", "InputError", "Standards", "StationDesign", "design", "init", "standards", "station"]
 
 # Loaded on first use, so that `modelgen --help` and the engines' child processes start quickly.
 _HOMES = {
     "Design": "workflows.results",
     "InputError": "errors",
     "Standards": "workflows.listing",
+    "StationDesign": "workflows.stations",
+    "station": "workflows.stations",
     "design": "workflows.designing",
     "init": "workflows.starter",
     "standards": "workflows.listing",

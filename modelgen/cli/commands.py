@@ -58,6 +58,22 @@ def design(
 
 
 @app.command()
+def station(
+    file: Annotated[Path, typer.Argument(help="The station's TOML file.", metavar="STATION.toml")],
+    output: Output = None,
+    lang: Lang = None,
+    quiet: Quiet = False,
+) -> None:
+    """Design a lift station on its own, simulate it and check it."""
+    with console.progress(quiet) as progress:
+        result = modelgen.station(file, lang=lang, progress=progress)
+        progress(msg("progress.write").text(result.language), None)
+        folder = result.write(output or file.parent / "results" / file.stem)
+    console.show_station(result.summary, folder, result.language)
+    _finish(result.status == "compliant", result.summary["trusted"])
+
+
+@app.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
     lang: Lang = None,

@@ -62,6 +62,12 @@ def show_design(summary: Mapping[str, Any], folder: Path, language: Language) ->
     show_ending(summary, folder, language)
 
 
+def show_station(summary: Mapping[str, Any], folder: Path, language: Language) -> None:
+    show_verdict(summary, language)
+    print(msg("station.in_brief", **summary["station"]).text(language))
+    show_ending(summary, folder, language)
+
+
 def show_standards(rows: Sequence[Mapping[str, Any]], language: Language) -> None:
     if "section" not in rows[0]:
         for row in rows:

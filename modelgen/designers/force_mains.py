@@ -56,6 +56,7 @@ def add_station(
             mean_inflow_lps=main[0].mean_flow_lps,
             peak_inflow_lps=peak_inflow_lps,
             min_inflow_lps=main[0].min_flow_lps,
+            first_mean_inflow_lps=main[0].mean_flow_lps * context.flows.first_year_share,
             ground_m=node.ground_m,
             inlet_invert_m=inlet_invert_m,
             main_profile=profile(diameter_m),

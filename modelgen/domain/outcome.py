@@ -38,10 +38,20 @@ class NodeResult:
     first_head_m: float = 0.0
 
 
+@dataclass(frozen=True, slots=True)
+class StationResult:
+    """A lift station fed at a constant rate."""
+
+    inflow_lps: float
+    flow_lps: float  # of the duty pumps, just before they stop
+    head_m: float
+    starts_per_hour: float
+
+
 @dataclass(slots=True)
 class Run:
     file: str
-    kind: Literal["peak", "day"]
+    kind: Literal["peak", "day", "station"]
     engine: str = ""
     seconds: float = 0.0
     hours: float = 0.0  # simulated
@@ -49,6 +59,7 @@ class Run:
     trouble: Message | None = None  # why the engine failed or its result cannot be trusted
     links: dict[str, LinkResult] = field(default_factory=dict)
     nodes: dict[str, NodeResult] = field(default_factory=dict)
+    stations: dict[str, StationResult] = field(default_factory=dict)  # all that a "station" run fills
     exhibits: list[Exhibit] = field(default_factory=list)
 
 

@@ -1,8 +1,35 @@
 """A designed lift station."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from modelgen.domain.exhibits import Exhibit, Point
+from modelgen.rulebook import PipeSize
+
+
+@dataclass(frozen=True, slots=True)
+class Segment:
+    """A run of one pipe. Each pump has a branch to itself; the header joins them inside the station."""
+
+    part: Literal["branch", "header", "main"]
+    pipe: PipeSize
+    length_m: float
+    fittings_k: float  # taken at its upstream end
+    roughness: float | None = None  # Hazen-Williams C, or mm; None for the standard's
+    fixed: bool = True  # False while the pipe is still to be chosen
+
+
+@dataclass(frozen=True, slots=True)
+class Screen:
+    width_m: float
+    slope: float
+
+
+@dataclass(frozen=True, slots=True)
+class Grit:
+    width_m: float
+    depth_m: float
+    length_m: float
 
 
 @dataclass(slots=True)
@@ -41,3 +68,22 @@ class Station:
     inlet_invert_m: float | None = None
     intake_m: float | None = None  # level of the pumps' suction
     volute_diameter_m: float | None = None
+    first_mean_inflow_lps: float | None = None  # in the first year, like the minimum
+    first_peak_inflow_lps: float | None = None  # what the first stage's pumps are sized for
+    head_margin_m: float = 0.0  # part of the total head, but not of the system curve
+    main_segments: list[Segment] = field(default_factory=list)  # empty for one pipe with the standard's fittings
+    profile_at_crown: bool = False  # main_profile holds crowns, not inverts
+    pump_name: str = ""
+    curve_range_lps: Point | None = None  # of a given curve; None for an assumed one
+    pump_efficiency: float | None = None
+    npsh_required_m: float | None = None
+    required_volume_m3: float = 0.0
+    well_sides_m: Point | None = None  # length and width; None for a circular well
+    slab_m: float = 0.0
+    water_table_m: float | None = None  # its level
+    screen: Screen | None = None
+    grit: Grit | None = None
+
+    @property
+    def first_mean_lps(self) -> float:
+        return self.mean_inflow_lps if self.first_mean_inflow_lps is None else self.first_mean_inflow_lps

@@ -49,13 +49,15 @@ def darcy_loss_m(flow_lps: float, diameter_m: float, length_m: float, roughness_
     return factor * length_m / diameter_m * speed_ms**2 / (2 * GRAVITY_MS2)
 
 
-def hazen_williams_loss_m(flow_lps: float, diameter_m: float, length_m: float, c: float) -> float:
+def hazen_williams_loss_m(
+    flow_lps: float, diameter_m: float, length_m: float, c: float, factor: float = 10.67, exponent: float = 1.852
+) -> float:
     """h = 10.67·L·(Q/C)^1.852/D^4.87, with Q in m³/s. By hand, 1 km of 200 mm pipe at 30 L/s:
 
     >>> round(hazen_williams_loss_m(30, 0.2, 1000, 150), 2)
     3.82
     """
-    return 10.67 * length_m * math.pow(abs(flow_lps) / 1000 / c, 1.852) / math.pow(diameter_m, 4.87)
+    return factor * length_m * math.pow(abs(flow_lps) / 1000 / c, exponent) / math.pow(diameter_m, 4.87)
 
 
 def minor_loss_m(flow_lps: float, diameter_m: float, k: float) -> float:

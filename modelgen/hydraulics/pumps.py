@@ -121,3 +121,24 @@ def worst_starts_per_hour(flow_lps: float, volume_m3: float) -> float:
     6.7
     """
     return 3600 * flow_lps / 1000 / (4 * volume_m3)
+
+
+def cycle_times_min(volume_m3: float, inflow_lps: float, flow_lps: float) -> tuple[float, float]:
+    """The times to fill a well and to empty it; infinite if it never does. Don Jaime at peak inflow:
+
+    >>> [round(minutes, 1) for minutes in cycle_times_min(1.70, 10.17, 12.71)]
+    [2.8, 11.2]
+    """
+    fill, empty = (volume_m3 / 0.06 / lps if lps > 1e-6 else math.inf for lps in (inflow_lps, flow_lps - inflow_lps))
+    return fill, empty
+
+
+def extended(curve: Curve) -> list[tuple[float, float]]:
+    """A curve with its end segments carried on to zero flow and zero head.
+
+    >>> extended([(5, 14), (6, 13)])
+    [(0.0, 19.0), (5, 14), (6, 13), (19.0, 0.0)]
+    """
+    (q0, h0), (q1, h1) = curve[-2:]
+    before = [(0.0, head_at_m(curve, 0.0))] if curve[0][0] > 0 else []
+    return [*before, *curve, *([(q1 + h1 * (q1 - q0) / (h0 - h1), 0.0)] if h1 > 0 else [])]

@@ -26,3 +26,21 @@ def joukowsky_m(celerity_ms: float, velocity_ms: float) -> float:
     68.15
     """
     return celerity_ms * velocity_ms / GRAVITY_MS2
+
+
+def mendiluce_stop_s(length_m: float, velocity_ms: float, head_m: float, c: float, k: float) -> float:
+    """T = C + K·L·V/(g·H), the time that the flow takes to stop. Oliva's station 7:
+
+    >>> round(mendiluce_stop_s(15.07, 2.51, 8.10, 0, 2), 2)
+    0.95
+    """
+    return c + k * length_m * velocity_ms / (GRAVITY_MS2 * head_m)
+
+
+def michaud_m(length_m: float, velocity_ms: float, stop_s: float) -> float:
+    """ΔH = 2·L·V/(g·T), for a stop that takes longer than the wave's return. Oliva's station 7:
+
+    >>> round(michaud_m(15.07, 2.51, 0.952), 2)
+    8.1
+    """
+    return 2 * length_m * velocity_ms / (GRAVITY_MS2 * stop_s)

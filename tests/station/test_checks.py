@@ -7,10 +7,11 @@ import pytest
 
 from modelgen.checks.station import station_checks
 from modelgen.designers.station import design_station
-from modelgen.domain.outcome import Check
-from modelgen.domain.station import Station
+from modelgen.domain.outcome import Check, StationResult
+from modelgen.domain.station import Grit, Screen, Station
+from modelgen.domain.station_settings import ScreenSpec
 from modelgen.messages import LANGUAGES, Message
-from tests.station.sites import CRITERIA, site
+from tests.station.sites import CRITERIA, criteria, site
 
 SOUND = design_station(site(), CRITERIA)
 
@@ -42,6 +43,7 @@ def by_rule(station: Station) -> dict[str, Check]:
 
 def test_a_sound_station_passes_every_rule() -> None:
     found = {rule: (check.status, check.element, check.on) for rule, check in by_rule(SOUND).items()}
+    assert found.pop("force_main_vapour")[0] == "warn"
     assert found == dict.fromkeys(SPOILED, ("pass", "EB1", "node"))
 
 
@@ -76,3 +78,46 @@ def test_what_is_unknown_is_not_evaluated() -> None:
 def test_a_two_point_curve_meets_the_true_system_curve() -> None:
     straight = [(0.0, 2 * SOUND.total_head_m), (24.0, 0.0)]  # through the duty point
     assert by_rule(replace(SOUND, pump_curve=straight))["station_flow"].value == pytest.approx(12, abs=0.01)
+
+
+FULL_CRITERIA = criteria(
+    volume_method="pumping_time",
+    advised_min_velocity_ms=1.1,
+    advised_max_velocity_ms=1.5,
+    surge_method="mendiluce",
+)
+_FULL_SITE = site(main_profile=[(0, 99), (20, 101)], water_table_depth_m=0, screen=ScreenSpec())
+FULL = replace(design_station(_FULL_SITE, FULL_CRITERIA), grit=Grit(0.2, 0.2, 40), curve_range_lps=(5, 20))
+
+SPOILED_FURTHER: dict[str, tuple[str, dict[str, Any]]] = {
+    "station_on_curve": ("fail", {"curve_range_lps": (2, 10)}),
+    "station_volume": ("fail", {"well_area_m2": 3.0}),
+    "station_uplift": ("fail", {"well_area_m2": 30.0}),
+    "force_main_vapour": ("warn", {"main_profile": [(0, 99), (900, 101)], "pump_curve": [(0, 60), (30, 0)]}),
+    "force_main_slow": ("warn", {"main_diameter_mm": 141.0}),
+    "force_main_fast": ("warn", {"main_diameter_mm": 90.0}),
+    "screen_slope": ("fail", {"screen": Screen(0.3, 0.001)}),
+    "grit_load": ("fail", {"grit": Grit(0.2, 0.2, 2)}),
+    "grit_min_retention": ("fail", {"grit": Grit(0.2, 0.2, 20)}),
+    "grit_max_retention": ("fail", {"grit": Grit(0.2, 0.2, 100)}),
+    "grit_min_velocity": ("warn", {"grit": Grit(0.4, 0.2, 20)}),
+    "grit_max_velocity": ("fail", {"grit": Grit(0.1, 0.2, 80)}),
+}
+
+
+@pytest.mark.parametrize("rule", SPOILED_FURTHER)
+def test_an_optional_rule_passes_until_it_is_spoiled(rule: str) -> None:
+    status, changes = SPOILED_FURTHER[rule]
+    checks = [*station_checks(FULL, FULL_CRITERIA), *station_checks(replace(FULL, **changes), FULL_CRITERIA)]
+    assert [check.status for check in checks if check.rule == rule] == ["pass", status]
+
+
+def test_a_parting_column_asks_for_protection() -> None:
+    note = by_rule(SOUND)["force_main_vapour"].note
+    assert note and note.key == "station.needs_protection"
+
+
+@pytest.mark.parametrize(("flow_lps", "starts", "status"), [(12.1, 12, "pass"), (12.4, 9, "fail")])
+def test_a_run_that_disagrees_is_caught(flow_lps: float, starts: float, status: str) -> None:
+    checks = station_checks(SOUND, CRITERIA, StationResult(6, flow_lps, SOUND.total_head_m, starts))
+    assert [check.status for check in checks if check.rule.endswith("_match")] == [status, status]

@@ -8,10 +8,13 @@ import pytest
 
 from modelgen.checks.station import station_checks
 from modelgen.designers.station import StationSite, design_station, pump_flow_lps
-from modelgen.domain.exhibits import Calculation, Chart
+from modelgen.designers.station.surge import surge_in
+from modelgen.domain.exhibits import Chart, Table
+from modelgen.domain.station_settings import GritSpec, PumpSpec, ScreenSpec, WellSpec
 from modelgen.hydraulics.friction import darcy_loss_m, minor_loss_m
 from modelgen.hydraulics.pumps import in_parallel, operating_point
 from modelgen.messages import LANGUAGES, Message, render
+from modelgen.rulebook import builtin_names, builtin_standard
 from tests.station.sites import CRITERIA, criteria, site
 
 
@@ -114,7 +117,9 @@ def test_a_hard_site_gets_a_design_that_can_be_shown(place: StationSite) -> None
     assert 0 < station.total_head_m < math.inf
     texts = [check.note for check in station_checks(station, CRITERIA)]
     for exhibit in station.exhibits:
-        assert isinstance(exhibit, Calculation | Chart)
+        if isinstance(exhibit, Table):
+            texts += [exhibit.title, *(Message(f"column.{name}") for name in exhibit.columns)]
+            continue
         texts += [exhibit.title, exhibit.note]
         if isinstance(exhibit, Chart):
             texts += [exhibit.x_label, exhibit.y_label, *(series.label for series in exhibit.series)]
@@ -147,3 +152,51 @@ def test_random_sites_hold_the_invariants(seed: int) -> None:
     start_m = station.stop_m + station.total_head_m - minor_loss_m(flow_lps, diameter_m, 7)
     over_crown_m = [start_m - darcy_loss_m(flow_lps, diameter_m, x, 0.0015) - z - diameter_m for x, z in profile]
     assert min(over_crown_m) == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", builtin_names())
+@pytest.mark.parametrize("seed", range(40))
+def test_an_ordinary_site_complies_under_every_standard(name: str, seed: int) -> None:
+    rng, rules = random.Random(seed), builtin_standard(name)["station"]
+    peak_lps, length_m = 10 ** rng.uniform(-1, 2.5), rng.uniform(10, 2000)
+    place = site(
+        peak_inflow_lps=peak_lps,
+        mean_inflow_lps=peak_lps / 3,
+        min_inflow_lps=peak_lps / 8,
+        main_profile=[(length_m * i / 8, 99 + rng.uniform(-5, 20) * (i > 0)) for i in range(9)],
+        solids=rng.random() < 0.7,
+        water_table_depth_m=rng.uniform(0, 6),
+        well=WellSpec(shape=rng.choice(["circular", "rectangular"])),
+        screen=ScreenSpec(),
+        grit=GritSpec(),
+    )
+    checks = station_checks(design_station(place, rules), rules)
+    assert not [check for check in checks if check.status in ("fail", "not_evaluated")]
+
+
+def test_the_slab_is_thickened_to_hold_the_well_down() -> None:
+    station = design_station(site(water_table_depth_m=0, well=WellSpec(length_m=5, width_m=4)), CRITERIA)
+    depth_m = 100 - station.floor_m
+
+    def factor(slab_m: float) -> float:
+        return 24 * ((5.5 * 4.5 - 20) * depth_m + 5.5 * 4.5 * slab_m) / (9.81 * 5.5 * 4.5 * (depth_m + slab_m))
+
+    assert factor(station.slab_m) >= 1.2 > factor(station.slab_m - 0.1)
+
+
+def test_bresse_takes_the_nearest_bore() -> None:
+    # √0.016 is 126 mm, between the bores of 110.2 and 141; 0.9 of it is 114.
+    place = site(peak_inflow_lps=16)
+    assert [design_station(place, criteria(bresse_k=k)).main_nominal_mm for k in (0.9, 1.1)] == [125, 160]
+
+
+def test_a_long_main_stops_before_the_wave_returns() -> None:
+    surge = surge_in(3000, 300, 1.2, 40, criteria(surge_method="mendiluce"))
+    assert surge.stop_s == pytest.approx(1 + 3000 * 1.2 / (9.81 * 40))
+    assert surge.rise_m == pytest.approx(300 * 1.2 / 9.81)
+    assert surge.fading_m == pytest.approx(150 * surge.stop_s)
+
+
+def test_the_least_pump_that_gives_the_flow_is_chosen() -> None:
+    offers = [PumpSpec(name=str(head_m), curve=[[0, head_m], [40, 2]]) for head_m in (40, 22, 28)]
+    assert design_station(site(pumps=offers), CRITERIA).pump_name == "28"

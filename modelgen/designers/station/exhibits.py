@@ -1,169 +1,173 @@
-"""A station's calculation, step by step, and its curves."""
+"""A station's calculation, step by step."""
 
-import math
-
+from modelgen.designers.station import charts
+from modelgen.designers.station.channels import channel_steps
 from modelgen.designers.station.force_main import ForceMain
-from modelgen.designers.station.pumps import Pumps, running_point
-from modelgen.designers.station.site import StationSite
-from modelgen.designers.station.wet_well import (
-    least_cycle_min,
-    least_volume_m3,
-    retention_min,
-    side_clearance_m,
-    turns,
+from modelgen.designers.station.pipe_choice import bresse_mm
+from modelgen.designers.station.pumps import running_point
+from modelgen.designers.station.surge import (
+    Heads,
+    Surge,
+    boiling_m,
+    envelope,
+    mendiluce_coefficients,
+    most_drawn,
+    most_stressed,
+    surge_of,
 )
-from modelgen.domain.exhibits import Calculation, Chart, Exhibit, Point, Series, Step
+from modelgen.designers.station.well_exhibits import cycle_table, given, well_steps
+from modelgen.domain.exhibits import Calculation, Exhibit, Point, Step, Table
 from modelgen.domain.station import Station
-from modelgen.hydraulics.friction import GRAVITY_MS2
-from modelgen.hydraulics.pumps import in_parallel, npsh_available_m, worst_starts_per_hour
-from modelgen.messages import msg
-from modelgen.rulebook import Criteria
+from modelgen.hydraulics.electric import current_a, starting_kva
+from modelgen.hydraulics.pumps import npsh_available_m, power_kw
+from modelgen.messages import Message, msg
 
-_DARCY = "MAPAS 21 §2.1.3"
-_CYCLE = "MAPAS 21 §2.5.1"
+KW_PER_HP = 0.7457
+_SEGMENT_COLUMNS = (
+    *("segment", "material", "diameter_mm", "length_m", "design_flow_lps", "velocity_ms"),
+    *("roughness", "friction_loss_m", "fittings_k", "fittings_loss_m"),
+)
 
 
-def station_exhibits(
-    site: StationSite, station: Station, main: ForceMain, pumps: Pumps, criteria: Criteria
-) -> list[Exhibit]:
+def station_exhibits(station: Station, main: ForceMain) -> list[Exhibit]:
+    def point(level_m: float, running: int = station.duty_pumps) -> Point:
+        return running_point(station.pump_curve, running, main, level_m - station.suction_vacuum_m)
+
+    criteria, operating = main.criteria, point(station.stop_m)
+    alone = point(station.stop_m, 1) if station.duty_pumps > 1 else None
+    cycle_lps, surge = point((station.stop_m + station.start_m) / 2)[0], surge_of(main, *operating)
+    heads = envelope(main, operating[0], surge)
     return [
-        _main_steps(station, main, criteria),
-        _pump_steps(site, station, main, pumps, criteria),
-        _well_steps(site, station, main, criteria),
-        _curves(station),
+        _main_steps(station, main),
+        *([_segments(station, main)] if len(main.segments) > 1 else []),
+        _pump_steps(station, main, operating, alone, point(station.start_m)[0]),
+        charts.curves(station, main, operating, alone),
+        charts.well_section(station, criteria),
+        well_steps(station, cycle_lps, criteria),
+        cycle_table(station, cycle_lps),
+        _surge_steps(station, main, surge, heads, operating[1]),
+        charts.surge_envelope(station, heads, criteria),
+        *channel_steps(station, criteria),
     ]
 
 
-def _given(criteria: Criteria, key: str) -> Step:
-    criterion = criteria[key]
-    return Step(criterion.label, criteria.number(key), criterion.unit, source=criterion.citation)
-
-
-def _main_steps(station: Station, main: ForceMain, criteria: Criteria) -> Calculation:
-    flow_lps = station.pump_flow_lps
-    chainage_m, invert_m = main.control_point(flow_lps)
-    lift_m = invert_m + main.diameter_m - station.stop_m
-    friction_m = main.gradient(flow_lps) * chainage_m
+def _main_steps(station: Station, main: ForceMain) -> Calculation:
+    criteria, flow_lps = main.criteria, station.pump_flow_lps
+    chainage_m, crown_m = main.control_point(flow_lps)
+    lengths = main.pressurised(flow_lps)
+    friction_m = sum(main.gradient(segment, flow_lps) * length_m for segment, length_m in lengths)
+    fittings_m = sum(main.fittings_loss_m(segment, flow_lps) for segment, _ in lengths)
+    law = "hf = {:g}·L·(Q/C)^{:g}/D^4.87".format(*main.constants) if main.hazen_williams else "hf = f·(L/D)·V²/2g"
     steps = [
         Step(msg("station.mean_inflow"), station.mean_inflow_lps, "L/s", "Qmed"),
         Step(msg("station.peak_inflow"), station.peak_inflow_lps, "L/s", "Qmax"),
-        _given(criteria, "pump_flow_factor"),
+        given(criteria, "pump_flow_factor"),
         Step(msg("station.pump_flow"), flow_lps, "L/s", "Q = max(k·Qmax, Vmin·Amin, Qb,min)"),
-        Step(msg("station.main_pipe"), f"{main.pipe.material}, {main.pipe.nominal_mm:g} mm"),
-        Step(msg("station.main_bore"), main.pipe.inner_mm, "mm", "D"),
+    ]
+    if k := criteria.optional("bresse_k"):
+        source = criteria["bresse_k"].citation
+        steps.append(Step(msg("station.bresse"), bresse_mm(flow_lps, k), "mm", f"{k:g}·√Q", source))
+    steps += [
+        Step(msg("station.main_pipe"), f"{station.main_material}, {station.main_nominal_mm:g} mm"),
+        Step(msg("station.main_bore"), station.main_diameter_mm, "mm", "D"),
         Step(msg("station.main_length"), main.length_m, "m"),
-        Step(msg("station.velocity"), main.velocity_ms(flow_lps), "m/s", "V = 4Q/(π·D²)"),
+        Step(msg("station.velocity"), main.velocity_ms(main.governing, flow_lps), "m/s", "V = 4Q/(π·D²)"),
         Step(msg("station.control_chainage"), chainage_m, "m", "L"),
-        Step(msg("station.lift"), lift_m, "m", "Δz"),
-        _given(criteria, "roughness_mm"),
-        Step(msg("station.friction"), friction_m, "m", "hf = f·(L/D)·V²/2g", _DARCY),
-        _given(criteria, "fittings_k"),
-        Step(msg("station.fittings"), main.fittings_loss_m(flow_lps), "m", "hl = ΣK·V²/2g"),
+        Step(msg("station.lift"), crown_m - station.stop_m, "m", "Δz"),
+    ]
+    if len(main.segments) == 1:
+        segment, key = main.segments[0], "hazen_williams_c" if main.hazen_williams else "roughness_mm"
+        steps += [given(criteria, key, main.roughness(segment)), given(criteria, "fittings_k", segment.fittings_k)]
+    steps += [
+        Step(msg("station.friction"), friction_m, "m", law, criteria["friction"].citation),
+        Step(msg("station.fittings"), fittings_m, "m", "hl = ΣK·V²/2g"),
     ]
     formula = "H = Δz + hf + hl"
-    if station.suction_vacuum_m:
-        steps.append(Step(msg("station.vacuum"), station.suction_vacuum_m, "m", "hv"))
-        formula += " + hv"
-    steps += [
-        Step(msg("station.total_head"), station.total_head_m, "m", formula),
-        Step(msg("station.working_pressure"), main.working_pressure_m(flow_lps), "m", "p"),
-        Step(msg("station.wave_speed"), main.celerity_ms, "m/s", "a = √((K/ρ)/(1 + K·D/(E·e)))", "Korteweg"),
-        Step(msg("station.surge"), main.surge_m(flow_lps), "m", "ΔH = a·V/g", "Joukowsky"),
-        Step(msg("station.greatest_pressure"), main.greatest_pressure_m(flow_lps), "m", "p + ΔH"),
-        Step(msg("station.rating"), station.main_rating_m, "m"),
-    ]
+    for label, head_m, symbol in (
+        (msg("station.vacuum"), station.suction_vacuum_m, "hv"),
+        (msg("station.margin"), station.head_margin_m, "hm"),
+    ):
+        if head_m:
+            steps.append(Step(label, head_m, "m", symbol))
+            formula += f" + {symbol}"
+    steps.append(Step(msg("station.total_head"), station.total_head_m, "m", formula))
     return Calculation(msg("station.main_title", id=station.id), steps, msg("station.main_note"))
 
 
-def _pump_steps(site: StationSite, station: Station, main: ForceMain, pumps: Pumps, criteria: Criteria) -> Calculation:
-    assert station.intake_m is not None
-    full_lps, _ = running_point(pumps.curve, pumps.duty, main, station.start_m - site.suction_vacuum_m)
-    suction_m = station.stop_m - station.intake_m - site.suction_vacuum_m
-    npsh_m = npsh_available_m(site.ground_m, criteria.number("water_temperature_c"), suction_m)
+def _segments(station: Station, main: ForceMain) -> Table:
+    flow_lps = station.pump_flow_lps
+    rows = [
+        (
+            *(Message(f"station.part_{s.part}"), s.pipe.material, s.pipe.inner_mm, s.length_m),
+            *(main.share_lps(s, flow_lps), main.velocity_ms(s, flow_lps), main.roughness(s)),
+            *(main.gradient(s, flow_lps) * s.length_m, s.fittings_k, main.fittings_loss_m(s, flow_lps)),
+        )
+        for s in main.segments
+    ]
+    return Table("segments", msg("station.segments_title", id=station.id), _SEGMENT_COLUMNS, rows)
+
+
+def _pump_steps(
+    station: Station, main: ForceMain, operating: Point, alone: Point | None, full_lps: float
+) -> Calculation:
+    assert station.intake_m is not None and station.ground_m is not None and station.pump_efficiency
+    criteria, duty, efficiency = main.criteria, station.duty_pumps, station.pump_efficiency
+    suction_m = station.stop_m - station.intake_m - station.suction_vacuum_m
+    npsh_m = npsh_available_m(station.ground_m, criteria.number("water_temperature_c"), suction_m)
+    design_kw = power_kw(station.pump_flow_lps / duty, station.total_head_m, efficiency)
+    running_kw = power_kw(operating[0] / duty, operating[1], efficiency)
+    volts = criteria.number("voltage_v")
+    amps = current_a(running_kw / criteria.number("motor_efficiency"), volts, criteria.number("power_factor"))
+    kva = starting_kva(amps, criteria.number("starting_current_ratio"), duty, volts)
+    by_table = efficiency == criteria.lookup("pump_efficiency", station.pump_flow_lps / duty)
     steps = [
-        Step(msg("station.arrangement"), f"{station.duty_pumps} + {station.standby_pumps}"),
-        Step(msg("station.unit_flow"), pumps.flow_lps / pumps.duty, "L/s", "q = Q/n"),
-        Step(msg("station.total_head"), pumps.head_m, "m", "H"),
-        Step(msg("station.shutoff"), pumps.curve[0][1], "m", "H₀", criteria["shutoff_head_ratio"].citation),
+        *([Step(msg("station.pump_name"), station.pump_name)] if station.pump_name else []),
+        Step(msg("station.arrangement"), f"{duty} + {station.standby_pumps}"),
+        Step(msg("station.unit_flow"), station.pump_flow_lps / duty, "L/s", "q = Q/n"),
+        Step(msg("station.efficiency"), efficiency, "", "η", criteria["pump_efficiency"].citation if by_table else ""),
+        Step(msg("station.shaft_power"), design_kw, "kW", "P = ρ·g·q·H/η"),
+        Step(msg("station.shaft_power_hp"), design_kw / KW_PER_HP, "HP"),
+        Step(msg("station.shutoff"), station.pump_curve[0][1], "m", "H₀"),
+        Step(msg("station.operating_flow"), operating[0], "L/s", "Qo"),
+        Step(msg("station.operating_head"), operating[1], "m", "Ho"),
+        Step(msg("station.operating_velocity"), max(main.velocities_ms(operating[0])), "m/s"),
         Step(msg("station.flow_when_full"), full_lps, "L/s"),
-        Step(msg("station.npsh"), npsh_m, "m", "(pa − pv)/ρg + S" + " − hv" * bool(site.suction_vacuum_m)),
-        Step(msg("station.efficiency"), pumps.efficiency, "", "η", criteria["pump_efficiency"].citation),
-        Step(msg("station.shaft_power"), pumps.shaft_kw, "kW", "P = ρ·g·q·H/η"),
-        _given(criteria, "motor_margin"),
-        Step(msg("station.motor"), pumps.motor_kw, "kW"),
-        _given(criteria, "motor_efficiency"),
-        Step(msg("station.energy"), station.energy_kwh_year, "kWh", "8760·ρ·g·Qmed·H/(η·ηm)"),
     ]
-    return Calculation(msg("station.pumps_title", id=station.id), steps, msg("station.assumed_curve"))
+    if alone:
+        steps += [Step(msg("station.alone_flow"), alone[0], "L/s"), Step(msg("station.alone_head"), alone[1], "m")]
+    steps += [
+        Step(msg("station.npsh"), npsh_m, "m", "(pa − pv)/ρg + S" + " − hv" * bool(station.suction_vacuum_m)),
+        Step(msg("station.running_power"), running_kw, "kW", "Po = ρ·g·Qo·Ho/(n·η)"),
+        given(criteria, "motor_margin"),
+        Step(msg("station.motor"), station.power_kw, "kW"),
+        *(given(criteria, key) for key in ("motor_efficiency", "voltage_v", "power_factor", "starting_current_ratio")),
+        Step(msg("station.current"), amps, "A", "I = Po/(ηm·√3·U·cos φ)"),
+        Step(msg("station.starting_kva"), kva, "kVA", "√3·U·I·(n − 1 + fa)"),
+        Step(msg("station.energy"), station.energy_kwh_year, "kWh", "8760·ρ·g·Qmed·Ho/(η·ηm)"),
+    ]
+    return Calculation(msg("station.pumps_title", id=station.id), steps, charts.curve_note(station))
 
 
-def _well_steps(site: StationSite, station: Station, main: ForceMain, criteria: Criteria) -> Calculation:
-    assert station.intake_m is not None and station.volute_diameter_m is not None
-    middle_m = (station.stop_m + station.start_m) / 2 - site.suction_vacuum_m
-    flow_lps, _ = running_point(station.pump_curve, station.duty_pumps, main, middle_m)
-    sharing = turns(station.duty_pumps, station.standby_pumps, criteria)
-    volume_m3, volute_m = station.useful_volume_m3, station.volute_diameter_m
-    least_m3 = least_volume_m3(flow_lps, station.power_kw, sharing, criteria)
-    cycle_min = least_cycle_min(station.power_kw, criteria)
-    starts = worst_starts_per_hour(flow_lps, volume_m3) / sharing
-    volute_source = criteria["volute_diameter_m"].citation
-    side_source = criteria["side_clearance_ratio"].citation
-    floor_source = criteria["floor_clearance_ratio"].citation
+def _surge_steps(station: Station, main: ForceMain, running: Surge, heads: list[Heads], head_m: float) -> Calculation:
+    criteria, surge = main.criteria, surge_of(main, station.pump_flow_lps, station.total_head_m)
     steps = [
-        Step(msg("station.cycle"), cycle_min, "min", "θ", criteria["min_cycle_min"].citation),
-        Step(msg("station.cycle_flow"), flow_lps, "L/s", "Qc"),
-        Step(msg("station.turns"), sharing, "", "m"),
-        Step(msg("station.least_volume"), least_m3, "m³", "θ·Qc/(4·m)", _CYCLE),
-        Step(msg("station.volute"), volute_m, "m", "Db", volute_source),
-        Step(msg("station.side_clearance"), side_clearance_m(volute_m, criteria), "m", "Cw, Cb", side_source),
-        Step(msg("station.floor_clearance"), station.intake_m - station.floor_m, "m", "Cf", floor_source),
-        Step(msg("station.submergence"), station.stop_m - station.intake_m, "m", "S ≥ d·(1 + 2.3·Fr)", "Hecker"),
-        Step(msg("station.well_diameter"), math.sqrt(4 * station.well_area_m2 / math.pi), "m", "Ds"),
-        Step(msg("station.ground"), site.ground_m, "m"),
-        Step(msg("station.inlet"), site.inlet_invert_m, "m"),
-        Step(msg("station.start"), station.start_m, "m", "z₁"),
-        Step(msg("station.stop"), station.stop_m, "m", "z₀"),
-        Step(msg("station.floor"), station.floor_m, "m"),
-        Step(msg("station.useful_volume"), volume_m3, "m³", "Vu = π·Ds²·(z₁ − z₀)/4"),
-        Step(msg("station.starts"), starts, "1/h", "Qc/(4·m·Vu)", _CYCLE),
+        Step(msg("station.wave_speed"), surge.celerity_ms, "m/s", "a = √((K/ρ)/(1 + c·K·D/(E·e)))", "Korteweg"),
+        Step(msg("station.return_time"), surge.return_s, "s", "Tc = 2·L/a"),
     ]
-    for label, inflow_lps, formula in (
-        (msg("station.mean_retention"), site.mean_inflow_lps, "Vu/Qmed"),
-        (msg("station.longest_retention"), site.min_inflow_lps, "Vu/Qmin"),
-    ):
-        if (minutes := retention_min(volume_m3, inflow_lps)) is not None:
-            steps.append(Step(label, minutes, "min", formula))
-    note = None
-    if site.water_table_depth_m is None:
-        note = msg("station.water_table_unknown")
-    elif (drowned_m := site.ground_m - site.water_table_depth_m - station.floor_m) > 0:
-        uplift_kn = GRAVITY_MS2 * station.well_area_m2 * drowned_m
-        steps.append(Step(msg("station.uplift"), uplift_kn, "kN", "ρ·g·h·π·Ds²/4"))
-        note = msg("station.under_water_table", depth_m=drowned_m)
-    return Calculation(msg("station.well_title", id=station.id), steps, note)
-
-
-def _curves(station: Station) -> Chart:
-    def columns(points: list[Point]) -> tuple[list[float], list[float]]:
-        return [x for x, _ in points], [y for _, y in points]
-
-    # The system curve soon leaves the pumps' range, and would flatten the chart.
-    count = sum(flow_lps <= station.pump_flow_lps * 1.5 for flow_lps, _ in station.loss_curve)
-    low = [(flow_lps, station.static_head_m + loss_m) for flow_lps, loss_m in station.loss_curve[:count]]
-    high = [(flow_lps, head_m - (station.start_m - station.stop_m)) for flow_lps, head_m in low]
-    series = [Series(msg("station.one_pump"), *columns(station.pump_curve))]
-    if station.duty_pumps > 1:
-        together = in_parallel(station.pump_curve, station.duty_pumps)
-        series.append(Series(msg("station.all_pumps", count=station.duty_pumps), *columns(together)))
-    series += [
-        Series(msg("station.system_at_stop"), *columns(low)),
-        Series(msg("station.system_at_start"), *columns(high), style="limit"),
-        Series(msg("station.duty_point"), [station.pump_flow_lps], [station.total_head_m], "points"),
+    if surge.stop_s:
+        c, k = mendiluce_coefficients(surge.length_m, station.total_head_m, criteria)
+        steps.append(Step(msg("station.stop_time"), surge.stop_s, "s", f"T = {c:.2g} + {k:g}·L·V/(g·H)", "Mendiluce"))
+    formula = ("ΔH = 2·L·V/(g·T)", "Michaud") if surge.slow else ("ΔH = a·V/g", "Allievi, Joukowsky")
+    steps.append(Step(msg("station.surge"), surge.rise_m, "m", *formula))
+    if abs(running.rise_m - surge.rise_m) > 0.01:
+        steps.append(Step(msg("station.running_surge"), running.rise_m, "m"))
+    high, low = most_stressed(heads), most_drawn(heads)
+    steps += [
+        Step(msg("station.pressure_at_pumps"), head_m + running.rise_m, "m", "Ho + ΔH"),
+        Step(msg("station.greatest_pressure"), high.greatest_pressure_m, "m", f"p + ΔH;  x = {high.chainage_m:.0f} m"),
+        given(criteria, "pressure_safety_factor"),
+        Step(msg("station.rating"), high.pipe.rating_m or 0.0, "m"),
+        Step(msg("station.least_pressure"), low.lowest_m - low.crown_m, "m", f"p₀ − ΔH;  x = {low.chainage_m:.0f} m"),
+        Step(msg("station.vapour"), boiling_m(station.ground_m or 0.0, criteria), "m", "(pv − pa)/ρg"),
     ]
-    return Chart(
-        msg("station.curves_title", id=station.id),
-        msg("station.flow_axis"),
-        msg("station.head_axis"),
-        series,
-        msg("station.assumed_curve"),
-    )
+    return Calculation(msg("station.surge_title", id=station.id), steps, msg("station.surge_note"))

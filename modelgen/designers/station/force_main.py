@@ -1,133 +1,163 @@
-"""A force main's grade line, and the choice of its pipe."""
+"""A force main's losses and grade line."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 from modelgen.domain.exhibits import Point
-from modelgen.hydraulics.friction import darcy_loss_m, minor_loss_m, velocity_ms
-from modelgen.hydraulics.surge import joukowsky_m, wave_speed_ms
-from modelgen.rulebook import Criteria, Criterion, PipeSize, pipe_series
+from modelgen.domain.station import Segment, Station
+from modelgen.hydraulics.friction import darcy_loss_m, hazen_williams_loss_m, minor_loss_m, velocity_ms
+from modelgen.hydraulics.surge import wave_speed_ms
+from modelgen.rulebook import Criteria, PipeSize
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """A segment of the main proper, with its part of the profile."""
+
+    segment: Segment
+    crowns: Sequence[Point]  # (chainage from the station, crown), both ends included
 
 
 @dataclass(frozen=True, slots=True)
 class ForceMain:
-    """One pipe to a free discharge, with its fittings at the station and an air valve at each crest."""
+    """Pipes in series to a free discharge, with an air valve at each crest. Flows are those of all running pumps."""
 
-    pipe: PipeSize
-    profile: Sequence[Point]  # (chainage from the station, invert)
-    roughness_mm: float
-    fittings_k: float
+    segments: Sequence[Segment]
+    legs: Sequence[Leg]
+    running: int  # pumps, each with its own branch
+    criteria: Criteria
 
     @classmethod
-    def laid(cls, pipe: PipeSize, profile: Sequence[Point], criteria: Criteria) -> "ForceMain":
-        return cls(pipe, profile, criteria.number("roughness_mm"), criteria.number("fittings_k"))
+    def laid(
+        cls, segments: Sequence[Segment], profile: Sequence[Point], at_crown: bool, running: int, criteria: Criteria
+    ) -> "ForceMain":
+        mains = [segment for segment in segments if segment.part == "main"]
+        joints_m = list(accumulate(segment.length_m for segment in mains[:-1]))
+        legs = []
+        for segment, points in zip(mains, _split(profile, joints_m), strict=True):
+            rise_m = 0.0 if at_crown else segment.pipe.inner_mm / 1000
+            legs.append(Leg(segment, [(chainage_m, level_m + rise_m) for chainage_m, level_m in points]))
+        return cls(segments, legs, running, criteria)
+
+    @classmethod
+    def of(cls, station: Station, criteria: Criteria) -> "ForceMain | None":
+        """None if the station does not say enough about it."""
+        if not (station.main_profile and station.main_wall_mm and station.main_modulus_gpa):
+            return None
+        pipe = PipeSize(
+            station.main_material,
+            station.main_nominal_mm,
+            station.main_diameter_mm + 2 * station.main_wall_mm,
+            station.main_wall_mm,
+            station.main_rating_m,
+            station.main_modulus_gpa,
+        )
+        segments = station.main_segments or [plain_segment(pipe, station.main_profile, criteria)]
+        return cls.laid(segments, station.main_profile, station.profile_at_crown, station.duty_pumps, criteria)
 
     @property
-    def diameter_m(self) -> float:
-        return self.pipe.inner_mm / 1000
+    def governing(self) -> Segment:
+        """The segment of the main in which a sudden stop raises the head most."""
+        return max((leg.segment for leg in self.legs), key=lambda s: self.celerity_ms(s) / s.pipe.inner_mm**2)
+
+    @property
+    def pipework(self) -> list[Segment]:
+        """What lies inside the station."""
+        return [segment for segment in self.segments if segment.part != "main"]
 
     @property
     def length_m(self) -> float:
-        return self.profile[-1][0]
+        return self.legs[-1].crowns[-1][0]
 
     @property
     def volume_m3(self) -> float:
-        return math.pi * self.diameter_m**2 / 4 * self.length_m
+        return sum(math.pi * (s.pipe.inner_mm / 2000) ** 2 * s.length_m for s in self.segments)
 
     @property
-    def celerity_ms(self) -> float:
-        return wave_speed_ms(self.diameter_m, self.pipe.wall_mm / 1000, self.pipe.modulus_gpa)
+    def hazen_williams(self) -> bool:
+        return self.criteria.text("friction") == "hazen_williams"
 
-    def velocity_ms(self, flow_lps: float) -> float:
-        return velocity_ms(flow_lps, self.diameter_m)
+    @property
+    def constants(self) -> tuple[float, float]:
+        """Of Hazen-Williams. Rounding the exponent to 1.85, as some do, adds over 2 % at small flows."""
+        return self.criteria.number("hazen_williams_factor"), self.criteria.number("hazen_williams_exponent")
 
-    def gradient(self, flow_lps: float) -> float:
-        return darcy_loss_m(flow_lps, self.diameter_m, 1.0, self.roughness_mm)
+    def roughness(self, segment: Segment) -> float:
+        key = "hazen_williams_c" if self.hazen_williams else "roughness_mm"
+        return self.criteria.number(key) if segment.roughness is None else segment.roughness
 
-    def fittings_loss_m(self, flow_lps: float) -> float:
-        return minor_loss_m(flow_lps, self.diameter_m, self.fittings_k)
+    def celerity_ms(self, segment: Segment) -> float:
+        pipe, restraint = segment.pipe, self.criteria.number("pipe_restraint")
+        return wave_speed_ms(pipe.inner_mm / 1000, pipe.wall_mm / 1000, pipe.modulus_gpa, restraint)
+
+    def share_lps(self, segment: Segment, flow_lps: float) -> float:
+        return flow_lps / self.running if segment.part == "branch" else flow_lps
+
+    def velocity_ms(self, segment: Segment, flow_lps: float) -> float:
+        return velocity_ms(self.share_lps(segment, flow_lps), segment.pipe.inner_mm / 1000)
+
+    def velocities_ms(self, flow_lps: float) -> list[float]:
+        return [self.velocity_ms(leg.segment, flow_lps) for leg in self.legs]
+
+    def gradient(self, segment: Segment, flow_lps: float) -> float:
+        metre = self.share_lps(segment, flow_lps), segment.pipe.inner_mm / 1000, 1.0, self.roughness(segment)
+        return hazen_williams_loss_m(*metre, *self.constants) if self.hazen_williams else darcy_loss_m(*metre)
+
+    def fittings_loss_m(self, segment: Segment, flow_lps: float) -> float:
+        return minor_loss_m(self.share_lps(segment, flow_lps), segment.pipe.inner_mm / 1000, segment.fittings_k)
+
+    def crowns(self) -> list[Point]:
+        return [point for leg in self.legs for point in leg.crowns]
+
+    def needed_m(self, flow_lps: float) -> list[float]:
+        """For each of ``crowns``, the level to which the pumps must lift for the grade line to reach it."""
+        lost_m = sum(self.fittings_loss_m(s, flow_lps) + self.gradient(s, flow_lps) * s.length_m for s in self.pipework)
+        levels_m: list[float] = []
+        for leg in self.legs:
+            gradient = self.gradient(leg.segment, flow_lps)
+            lost_m += self.fittings_loss_m(leg.segment, flow_lps) - gradient * leg.crowns[0][0]
+            levels_m += [crown_m + lost_m + gradient * chainage_m for chainage_m, crown_m in leg.crowns]
+            lost_m += gradient * leg.crowns[-1][0]
+        return levels_m
+
+    def delivery_level_m(self, flow_lps: float) -> float:
+        return max(self.needed_m(flow_lps))
 
     def control_point(self, flow_lps: float) -> Point:
         """The crest, or the end, that takes most head to reach."""
-        gradient = self.gradient(flow_lps)
-        return max(self.profile, key=lambda point: point[1] + gradient * point[0])
+        return max(zip(self.needed_m(flow_lps), self.crowns(), strict=True))[1]
 
-    def delivery_level_m(self, flow_lps: float) -> float:
-        """The level to which the pumps must lift for the grade line to clear the crown everywhere."""
-        gradient = self.gradient(flow_lps)
-        level_m = max([invert_m + gradient * chainage_m for chainage_m, invert_m in self.profile])
-        return level_m + self.diameter_m + self.fittings_loss_m(flow_lps)
+    def pressurised(self, flow_lps: float) -> list[tuple[Segment, float]]:
+        """The segments whose losses the pumps overcome, each with its length up to the control point."""
+        needed_m = self.needed_m(flow_lps)
+        index = max(range(len(needed_m)), key=lambda at: (needed_m[at], at))
+        lengths = [(segment, segment.length_m) for segment in self.pipework]
+        for leg in self.legs:
+            if index >= 0:
+                lengths.append((leg.segment, leg.crowns[min(index, len(leg.crowns) - 1)][0] - leg.crowns[0][0]))
+            index -= len(leg.crowns)
+        return lengths
 
     def grade_line_m(self, flow_lps: float) -> list[float]:
-        """The head at each point of the profile. Past a crest the pipe may run part-full."""
-        gradient = self.gradient(flow_lps)
-        heads_m, needed_m = [], -math.inf
-        for chainage_m, invert_m in reversed(self.profile):
-            needed_m = max(needed_m, invert_m + gradient * chainage_m)
-            heads_m.append(needed_m - gradient * chainage_m + self.diameter_m)
-        return heads_m[::-1]
-
-    def working_pressure_m(self, flow_lps: float) -> float:
-        """The greatest steady pressure, which may be in a dip far from the pumps."""
-        return max(h - point[1] for h, point in zip(self.grade_line_m(flow_lps), self.profile, strict=True))
-
-    def surge_m(self, flow_lps: float) -> float:
-        return joukowsky_m(self.celerity_ms, self.velocity_ms(flow_lps))
-
-    def greatest_pressure_m(self, flow_lps: float) -> float:
-        return self.working_pressure_m(flow_lps) + self.surge_m(flow_lps)
+        """The head at each of ``crowns``. Past a crest the pipe may run part-full."""
+        needed_m = self.needed_m(flow_lps)
+        ahead_m = list(accumulate(reversed(needed_m), max))[::-1]
+        return [crown + ahead - own for (_, crown), ahead, own in zip(self.crowns(), ahead_m, needed_m, strict=True)]
 
 
-def least_velocity(criteria: Criteria, solids: bool) -> Criterion:
-    return criteria["min_velocity_ms" if solids else "min_effluent_velocity_ms"]
+def plain_segment(pipe: PipeSize, profile: Sequence[Point], criteria: Criteria) -> Segment:
+    return Segment("main", pipe, profile[-1][0], criteria.number("fittings_k"))
 
 
-def allowed_series(criteria: Criteria, solids: bool) -> list[Sequence[PipeSize]]:
-    """The sizes that pass the solids, in the usual series and then in the stronger one."""
-    bore_mm = criteria.number("min_bore_mm") if solids else 0.0
-    both = (pipe_series(criteria.text(key)) for key in ("material", "stronger_material"))
-    return [[pipe for pipe in series if pipe.inner_mm >= bore_mm] or series[-1:] for series in both]
-
-
-def choose_main(
-    profile: Sequence[Point], flow_lps: float, suction_level_m: float, criteria: Criteria, solids: bool
-) -> ForceMain:
-    """The smallest self-cleansing pipe of the lighter class that meets the limits without wasting head.
-
-    Where none meets them, the one that comes nearest.
-    """
-    least_ms = criteria.number(least_velocity(criteria, solids).key) - 1e-9
-    options: list[tuple[tuple[float, ...], ForceMain]] = []
-    for strength, series in enumerate(allowed_series(criteria, solids)):
-        clean = [pipe for pipe in series if velocity_ms(flow_lps, pipe.inner_mm / 1000) >= least_ms]
-        for pipe in clean or series[:1]:
-            main = ForceMain.laid(pipe, profile, criteria)
-            bursting, broken, wasted = _shortfalls(main, flow_lps, suction_level_m, criteria)
-            if not (bursting or broken or wasted):
-                return main
-            options.append(((bursting, broken, strength, wasted), main))
-        if any(rank[:2] == (0, 0) for rank, _ in options):
-            break
-    return min(options, key=lambda option: option[0])[1]
-
-
-def _shortfalls(
-    main: ForceMain, flow_lps: float, suction_level_m: float, criteria: Criteria
-) -> tuple[float, float, float]:
-    """How far a pipe is over its class, the other limits and the economic targets, as sums of fractions."""
-
-    def over(value: float, limit: float) -> float:
-        return max(value / limit - 1, 0.0)
-
-    speed_ms = main.velocity_ms(flow_lps)
-    delivery_m = main.delivery_level_m(flow_lps)
-    pressure_m = main.greatest_pressure_m(flow_lps) * criteria.number("pressure_safety_factor")
-    friction_m = delivery_m - main.delivery_level_m(0.0)
-    return (
-        over(pressure_m, main.pipe.rating_m or math.inf),
-        over(speed_ms, criteria.number("max_velocity_ms"))
-        + over(delivery_m - suction_level_m, criteria.number("max_head_m")),
-        over(speed_ms, criteria.number("economic_velocity_ms"))
-        + over(friction_m, criteria.number("economic_friction_m")),
-    )
+def _split(profile: Sequence[Point], joints_m: Sequence[float]) -> list[list[Point]]:
+    pieces, waiting = [[profile[0]]], list(joints_m)
+    for (x0, z0), (x1, z1) in pairwise(profile):
+        while waiting and waiting[0] < x1:
+            at_m = waiting.pop(0)
+            joint = (at_m, z0 + (z1 - z0) * (at_m - x0) / (x1 - x0))
+            pieces[-1].append(joint)
+            pieces.append([joint])
+        pieces[-1].append((x1, z1))
+    return pieces + [[profile[-1]] for _ in waiting]

@@ -1,0 +1,73 @@
+"""The useful volume and the retention time, by each standard's method."""
+
+import math
+
+from modelgen.domain.station import Station
+from modelgen.hydraulics.pumps import cycle_times_min, cycle_volume_m3
+from modelgen.rulebook import Criteria
+
+
+def least_cycle_min(motor_kw: float, criteria: Criteria) -> float:
+    return criteria.lookup("min_cycle_min", motor_kw) or 0.0
+
+
+def design_cycle_min(motor_kw: float, criteria: Criteria) -> float:
+    return max(least_cycle_min(motor_kw, criteria), criteria.optional("design_cycle_min") or 0.0)
+
+
+def turns(duty: int, standby: int, criteria: Criteria) -> int:
+    """How many pumps share the starts. The manual allows for it only in a pair."""
+    return 2 if duty == 1 and standby >= 1 and criteria.flag("pumps_alternate") else 1
+
+
+def starts_volume_m3(flow_lps: float, motor_kw: float, sharing: int, criteria: Criteria) -> float:
+    """What keeps the starts within their limit, whatever the method."""
+    return cycle_volume_m3(flow_lps, least_cycle_min(motor_kw, criteria)) / sharing
+
+
+def staged_volumes_m3(flow_lps: float, duty: int, motor_kw: float, criteria: Criteria) -> tuple[float, float]:
+    """For the first pump's cycle, and what the others add. A lone duty pump has only the first."""
+    margin = criteria.number("volume_margin")
+    first_m3 = margin * cycle_volume_m3(flow_lps * _lead_share(duty, criteria), design_cycle_min(motor_kw, criteria))
+    return first_m3, margin * criteria.number("lag_volume_ratio") * first_m3 if duty > 1 else 0.0
+
+
+def method_volume_m3(flow_lps: float, duty: int, standby: int, motor_kw: float, criteria: Criteria) -> float:
+    match criteria.text("volume_method"):
+        case "pumping_time":
+            return flow_lps * 0.06 * criteria.number("pumping_time_min")
+        case "staged":
+            return sum(staged_volumes_m3(flow_lps, duty, motor_kw, criteria))
+    return cycle_volume_m3(flow_lps, design_cycle_min(motor_kw, criteria)) / turns(duty, standby, criteria)
+
+
+def reserve_ratio(criteria: Criteria) -> float:
+    """The room kept between the start level and the inlet, over the useful volume."""
+    return criteria.number("overflow_volume_ratio") + criteria.number("safety_volume_ratio")
+
+
+def retention_min(station: Station, volume_m3: float, flow_lps: float, criteria: Criteria) -> float | None:
+    """In the first year. Unknown without inflow, or if the pumps never empty the well."""
+    match criteria.text("retention_method"):
+        case "cycle_at_min":
+            minutes = sum(cycle_times_min(volume_m3, station.min_inflow_lps, flow_lps))
+        case "staged":
+            minutes = _staged_retention_min(station, volume_m3, criteria)
+        case _:
+            minutes = cycle_times_min(volume_m3, station.first_mean_lps, flow_lps)[0]
+    return minutes if math.isfinite(minutes) else None
+
+
+def _staged_retention_min(station: Station, volume_m3: float, criteria: Criteria) -> float:
+    """t = V₁/Qmin + (Vf + V₁/2)/(Q₁ − Qmin), with the first stage's lead pump."""
+    duty, inflow_lps = station.duty_pumps, station.min_inflow_lps
+    added = criteria.number("volume_margin") * criteria.number("lag_volume_ratio") if duty > 1 else 0.0
+    first_m3, dead_m3 = volume_m3 / (1 + added), station.well_area_m2 * (station.stop_m - station.floor_m)
+    stage_lps = (station.first_peak_inflow_lps or 0.0) * criteria.number("pump_flow_factor") or station.pump_flow_lps
+    lead_lps = stage_lps * _lead_share(duty, criteria)
+    fill_min = cycle_times_min(first_m3, inflow_lps, lead_lps)[0]
+    return fill_min + cycle_times_min(dead_m3 + first_m3 / 2, inflow_lps, lead_lps)[1]
+
+
+def _lead_share(duty: int, criteria: Criteria) -> float:
+    return criteria.number("lead_pump_share") if duty > 1 else 1.0

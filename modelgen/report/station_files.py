@@ -1,0 +1,91 @@
+"""Every file of a lift station designed on its own."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from modelgen.designers.station.force_main import ForceMain
+from modelgen.designers.station.surge import surge_of
+from modelgen.domain.exhibits import Exhibit, Notice
+from modelgen.domain.outcome import Check, Run, Status
+from modelgen.domain.station import Station
+from modelgen.hydraulics.pumps import head_at_m
+from modelgen.messages import Language, Message, msg
+from modelgen.report.findings import verdict
+from modelgen.report.page import write_page
+from modelgen.report.readings import check_counts
+from modelgen.report.sheet import write_csv
+from modelgen.report.summary import run_summaries, write_summary
+from modelgen.report.tables import checks_sheet
+from modelgen.rulebook import Standard
+
+_PLAIN = (
+    *("mean_inflow_lps", "peak_inflow_lps", "min_inflow_lps", "duty_pumps", "standby_pumps", "pump_flow_lps"),
+    *("total_head_m", "static_head_m", "operating_flow_lps", "useful_volume_m3", "required_volume_m3"),
+    *("well_area_m2", "floor_m", "stop_m", "start_m", "main_diameter_mm", "power_kw", "energy_kwh_year"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class StationOutcome:
+    name: str
+    standard: Standard
+    station: Station
+    study: list[Exhibit]  # of the population and the flows
+    model: str
+    run: Run
+    checks: list[Check]
+    status: Status
+    reasons: list[Message]
+    notices: list[Notice]
+
+
+def station_summary(outcome: StationOutcome, language: Language) -> dict[str, Any]:
+    station, main = outcome.station, ForceMain.of(outcome.station, outcome.standard["station"])
+    assert main
+    surge, flow_lps = surge_of(main, station.pump_flow_lps, station.total_head_m), station.operating_flow_lps
+    head_m = head_at_m(station.pump_curve, flow_lps / station.duty_pumps)
+    figures = {name: getattr(station, name) for name in _PLAIN} | {
+        "wave_speed_ms": surge.celerity_ms,
+        "surge_m": surge.rise_m,
+        "operating_head_m": head_m,
+        "operating_velocity_ms": max(main.velocities_ms(flow_lps)),
+        "operating_surge_m": surge_of(main, flow_lps, head_m).rise_m,
+    }
+    if run := outcome.run.stations.get(station.id):
+        figures |= {
+            "simulated_flow_lps": run.flow_lps,
+            "simulated_head_m": run.head_m,
+            "simulated_starts_per_hour": run.starts_per_hour,
+        }
+    return {
+        "format": 1,
+        "name": outcome.name,
+        "standard": outcome.standard.name,
+        "status": outcome.status,
+        "trusted": outcome.run.trouble is None,
+        "reasons": [reason.text(language) for reason in outcome.reasons],
+        "checks": check_counts(outcome.checks),
+        "station": {name: round(value, 3) for name, value in figures.items()}
+        | {"main_material": station.main_material, "assumed_curve": not station.curve_range_lps},
+        "runs": run_summaries([outcome.run], language),
+        "warnings": [notice.message.text(language) for notice in outcome.notices],
+    }
+
+
+def write_station(outcome: StationOutcome, folder: Path, language: Language) -> None:
+    (folder / "model.inp").write_text(outcome.model, encoding="utf-8", newline="")
+    write_csv(checks_sheet(outcome.checks, language), folder / "checks.csv")
+    summary = station_summary(outcome, language)
+    write_summary(summary, folder / "summary.json")
+    remarks = [msg("report.count_notices", count=len(outcome.notices))] if outcome.notices else []
+    sections = ["loads", "station"] if outcome.study else ["station"]
+    write_page(
+        "station.html",
+        folder / "report.html",
+        language,
+        outcome=outcome,
+        figures=summary["station"],
+        verdict=verdict(outcome.status, outcome.checks, [outcome.run], outcome.reasons, remarks),
+        criteria={name: list(outcome.standard[name]) for name in sections},
+    )

@@ -1,0 +1,97 @@
+"""The ``station`` command."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from modelgen.checks.station import station_checks
+from modelgen.checks.verdict import unevaluated_notices, verdict
+from modelgen.designers.station import design_station
+from modelgen.domain.exhibits import Notice
+from modelgen.domain.outcome import Check
+from modelgen.domain.station import Station
+from modelgen.engines.epanet.station_run import run_stations
+from modelgen.engines.epanet.station_writer import Route, station_model
+from modelgen.engines.inp_text import title_line
+from modelgen.errors import InputError
+from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
+from modelgen.report.station_files import StationOutcome, station_summary, write_station
+from modelgen.report.tables import checks_table
+from modelgen.workflows.options import Progress, Teller, require_choice, speaking
+from modelgen.workflows.output import write_folder
+from modelgen.workflows.station_input import read_station
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_OFF_DESIGN = 0.1  # an operating flow this far from the design flow is worth a warning
+
+
+class StationDesign:
+    """A designed, simulated and checked lift station."""
+
+    def __init__(self, outcome: StationOutcome, inputs: Sequence[Path], language: Language) -> None:
+        self._outcome, self._inputs = outcome, inputs
+        self.language = language
+
+    def __repr__(self) -> str:
+        return f"<StationDesign {self._outcome.name}: {self.status}>"
+
+    @property
+    def status(self) -> str:
+        """``compliant`` or ``noncompliant``."""
+        return self._outcome.status
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The contents of ``summary.json``."""
+        return station_summary(self._outcome, self.language)
+
+    @cached_property
+    def checks(self) -> "pd.DataFrame":
+        return checks_table(self._outcome.checks, self.language)
+
+    def write(self, dir: str | Path) -> Path:
+        """Write the model, checks, summary and report into a folder, and return it."""
+        outcome, language = self._outcome, self.language
+        return write_folder(Path(dir), lambda folder: write_station(outcome, folder, language), self._inputs, language)
+
+
+def station(path: str | Path, *, lang: Language | None = None, progress: Progress | None = None) -> StationDesign:
+    """Design the lift station of a station file, run it in EPANET and check it. Nothing is written.
+
+    ``progress`` is called with the name of each step and, where known, the fraction done.
+    Bad input raises :class:`modelgen.InputError`.
+    """
+    require_choice("lang", lang or DEFAULT_LANGUAGE, LANGUAGES, None)
+    given = read_station(Path(path), lang)
+    teller, criteria = Teller(progress, given.language), given.standard["station"]
+    teller.step(msg("station.designing"))
+    designed = design_station(given.site, criteria)
+    if designed.stop_m <= designed.floor_m:
+        with speaking(given.language):
+            raise InputError(Path(path), "well.floor_m", msg("station.floor_too_high", stop=designed.stop_m))
+    route = Route(designed, [(0.0, 0.0), (5 + designed.main_profile[-1][0], 0.0)])
+    title = [title_line(given.name), f"modelgen system=station standard={given.standard.name} flows=worst"]
+    model, probes = station_model([route], criteria, [designed.id], title)
+    run = run_stations("model.inp", probes, model, teller.step(msg("progress.run", file="model.inp")))
+    teller.step(msg("progress.check"))
+    checks = station_checks(designed, criteria, run.stations.get(designed.id))
+    status, reasons = verdict(checks, [run])
+    notices = _notices(designed, checks)
+    outcome = StationOutcome(
+        given.name, given.standard, designed, given.study, model, run, checks, status, reasons, notices
+    )
+    return StationDesign(outcome, given.files, given.language)
+
+
+def _notices(designed: Station, checks: Sequence[Check]) -> list[Notice]:
+    messages = [check.note for check in checks if check.rule == "force_main_vapour" and check.note]
+    if abs(designed.operating_flow_lps / designed.pump_flow_lps - 1) > _OFF_DESIGN:
+        messages.append(msg("station.off_design", flow=designed.operating_flow_lps, design=designed.pump_flow_lps))
+    if not designed.curve_range_lps:
+        messages.append(msg("station.assumed_curve"))
+    if designed.water_table_m is None:
+        messages.append(msg("station.water_table_unknown"))
+    return [*map(Notice, messages), *unevaluated_notices(checks)]
