@@ -8,18 +8,32 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from modelgen.errors import InputError
+    from modelgen.workflows.checking import ModelCheck, check
     from modelgen.workflows.designing import design
     from modelgen.workflows.listing import Standards, standards
     from modelgen.workflows.results import Design
     from modelgen.workflows.starter import init
     from modelgen.workflows.stations import StationDesign, station
 
-__all__ = ["Design", "InputError", "Standards", "StationDesign", "design", "init", "standards", "station"]
+__all__ = [
+    "Design",
+    "InputError",
+    "ModelCheck",
+    "Standards",
+    "StationDesign",
+    "check",
+    "design",
+    "init",
+    "standards",
+    "station",
+]
 
 # Loaded on first use, so that `modelgen --help` and the engines' child processes start quickly.
 _HOMES = {
     "Design": "workflows.results",
     "InputError": "errors",
+    "ModelCheck": "workflows.checking",
+    "check": "workflows.checking",
     "Standards": "workflows.listing",
     "StationDesign": "workflows.stations",
     "station": "workflows.stations",

@@ -1,6 +1,8 @@
 """Rules that any buried pipe can be held to from its levels alone."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from modelgen.checks.judge import judge
 from modelgen.designers.pressure_line import depth_range_m
@@ -13,10 +15,16 @@ LEVEL_DECIMALS = 3  # levels are set out to the millimetre
 
 
 def burial_checks(pipe: Pipe, network: Network, criteria: Criteria) -> Iterator[Check]:
+    """Where the ground is known at one end only, that end can fail a pipe but not pass it."""
     depths_m = depth_range_m(pipe, network)
     note = None if depths_m else msg("check.no_ground")
-    cover_m = round(depths_m[0] - pipe.diameter_mm / 1000, LEVEL_DECIMALS) if depths_m else None
-    yield judge("min_cover", pipe.id, cover_m, ">=", criteria["min_cover_m"], note=note)
+    ends_m = (pipe.ground[0][1] - pipe.invert_up_m, pipe.ground[-1][1] - pipe.invert_down_m)
+    least_m, most_m = depths_m or (next((m for m in ends_m if not math.isnan(m)), math.nan),) * 2
+    cover_m = round(least_m - pipe.diameter_mm / 1000, LEVEL_DECIMALS)
+    checks = [judge("min_cover", pipe.id, cover_m, ">=", criteria["min_cover_m"], note=note)]
     if "max_depth_m" in criteria.entries:
-        depth_m = round(depths_m[1], LEVEL_DECIMALS) if depths_m else None
-        yield judge("max_depth", pipe.id, depth_m, "<=", criteria["max_depth_m"], note=note)
+        checks.append(
+            judge("max_depth", pipe.id, round(most_m, LEVEL_DECIMALS), "<=", criteria["max_depth_m"], note=note)
+        )
+    for check in checks:
+        yield check if depths_m or check.status == "fail" else replace(check, value=None, status="not_evaluated")

@@ -23,7 +23,8 @@ from modelgen.rulebook import Criteria
 
 
 def gravity_checks(network: Network, pipes: list[Pipe], criteria: Criteria) -> Iterator[Check]:
-    outgoing = network.outgoing()
+    # In an imported model flow may split; it leaves by the lowest pipe.
+    outgoing = {pipe.start: pipe for pipe in sorted(network.pipes.values(), key=lambda pipe: -pipe.invert_up_m)}
     for pipe in pipes:
         yield judge("min_diameter", pipe.id, pipe.nominal_mm, ">=", criteria["min_diameter_mm"])
         yield from flow_checks(pipe, criteria)

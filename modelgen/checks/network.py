@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from modelgen.checks.geometry import burial_checks
 from modelgen.checks.gravity import gravity_checks
 from modelgen.checks.pressure import pressure_checks
-from modelgen.checks.sewer_runs import flooding_checks, flow_match_checks, surcharge_checks
+from modelgen.checks.sewer_runs import ends_of, flooding_checks, flow_match_checks, surcharge_checks
 from modelgen.checks.solids_free import solids_free_checks
 from modelgen.checks.station import station_checks
 from modelgen.checks.vacuum import vacuum_checks
@@ -20,12 +20,13 @@ Checker = Callable[[Network, list[Pipe], Sequence[Run], Standard], Iterator[Chec
 def _gravity(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard: Standard) -> Iterator[Check]:
     yield from gravity_checks(network, pipes, standard["gravity"])
     yield from surcharge_checks(pipes, runs, standard["gravity"])
-    yield from flooding_checks(pipes, runs, standard["gravity"])
+    yield from flooding_checks(ends_of(pipes), runs, standard["gravity"])
 
 
 def _stations(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard: Standard) -> Iterator[Check]:
+    simulated = {id_: result for run in runs for id_, result in run.stations.items()}
     for station in network.stations.values():
-        yield from station_checks(station, standard["station"])
+        yield from station_checks(station, standard["station"], simulated.get(station.id))
     for pipe in pipes:
         yield from burial_checks(pipe, network, standard["station"])
 

@@ -30,14 +30,14 @@ def pressure_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run], st
         yield from pressure_range_checks(pipe, seen, criteria)
         if unit := network.pump_units.get(pipe.start):
             floor_m = network.nodes[unit.id].invert_m
-            yield from _pump_checks(unit, floor_m, pump_id(pipe.id), seen, criteria)
+            yield from pump_checks(unit, floor_m, pump_id(pipe.start), seen, criteria)
             yield from tank_checks(
-                unit.id, floor_m + unit.full_m, unit.mean_inflow_lps, pump_id(pipe.id), seen.day, criteria
+                unit.id, floor_m + unit.full_m, unit.mean_inflow_lps, pump_id(pipe.start), seen.day, criteria
             )
     mains = [pipe for pipe in network.downstream_order() if pipe.kind == "pressure" and not pipe.service]
     yield from _line_checks(network, mains, runs, criteria)
     tanks = [
-        (u.id, u.area_m2, u.mean_inflow_lps, pump_id(p.id)) for p in pipes if (u := network.pump_units.get(p.start))
+        (u.id, u.area_m2, u.mean_inflow_lps, pump_id(p.start)) for p in pipes if (u := network.pump_units.get(p.start))
     ]
     yield from balance_checks(tanks, runs, criteria)
 
@@ -77,7 +77,7 @@ def pressure_range_checks(pipe: Pipe, seen: Seen, criteria: Criteria) -> Iterato
     )
 
 
-def _pump_checks(unit: PumpUnit, floor_m: float, pump: str, seen: Seen, criteria: Criteria) -> Iterator[Check]:
+def pump_checks(unit: PumpUnit, floor_m: float, pump: str, seen: Seen, criteria: Criteria) -> Iterator[Check]:
     worst_m, least_m = unit.worst_head_m, unit.least_head_m
     if seen.peak:
         worst_m = seen.peak.nodes[seen.peak.links[pump].ends[1]].head_m - floor_m - unit.stop_m
@@ -91,7 +91,7 @@ def _pump_checks(unit: PumpUnit, floor_m: float, pump: str, seen: Seen, criteria
         worst_m,
         "<=",
         use,
-        limit=unit.model.rating_m * criteria.number(use.key),
+        limit=min(unit.model.rating_m * criteria.number(use.key), curve[0][1]),
         unit="m",
         on="node",
     )

@@ -1,6 +1,6 @@
 """What SWMM adds to the checks of a free-surface sewer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from modelgen.checks.geometry import LEVEL_DECIMALS
 from modelgen.checks.judge import judge
@@ -32,8 +32,12 @@ def surcharge_checks(pipes: list[Pipe], runs: Sequence[Run], criteria: Criteria)
         yield judge("surcharge", pipe.id, over_m, "<=", criteria["max_surcharge_m"], note=note)
 
 
-def flooding_checks(pipes: list[Pipe], runs: Sequence[Run], criteria: Criteria) -> Iterator[Check]:
-    for node in dict.fromkeys(end for pipe in pipes for end in (pipe.start, pipe.end)):
+def ends_of(pipes: list[Pipe]) -> Iterable[str]:
+    return dict.fromkeys(end for pipe in pipes for end in (pipe.start, pipe.end))
+
+
+def flooding_checks(nodes: Iterable[str], runs: Sequence[Run], criteria: Criteria) -> Iterator[Check]:
+    for node in nodes:
         flood_m3 = max((run.nodes[node].flood_m3 for run in runs if node in run.nodes), default=None)
         note = msg("check.not_run") if flood_m3 is None else None
         yield judge("flooding", node, flood_m3, "<=", criteria["max_flooding_m3"], note=note, on="node")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from modelgen.checks.geometry import LEVEL_DECIMALS, burial_checks
 from modelgen.checks.gravity import flow_checks
 from modelgen.checks.judge import judge
-from modelgen.checks.sewer_runs import flooding_checks
+from modelgen.checks.sewer_runs import ends_of, flooding_checks
 from modelgen.designers.solids_free.profile import grade_at_m
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check, Run
@@ -51,14 +51,14 @@ def solids_free_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run],
                     on="parcel",
                 )
     yield from _spacing_checks(network, criteria)
-    yield from flooding_checks(pipes, runs, criteria)
+    yield from flooding_checks(ends_of(pipes), runs, criteria)
 
 
 def _velocity_checks(pipe: Pipe, settled: tuple[float, float] | None, criteria: Criteria) -> Iterator[Check]:
     diameter_m = pipe.diameter_mm / 1000
     grade = settled or pipe.grade_m or (pipe.invert_up_m, pipe.invert_down_m)
     head_m = max(grade[0] - pipe.invert_up_m, grade[1] - pipe.invert_down_m) - diameter_m
-    if criteria.flag("falling_only") or not (pipe.full or head_m > _DROWNED_M):
+    if criteria.flag("falling_only") or not (pipe.full or pipe.slope <= 0 or head_m > _DROWNED_M):
         yield from flow_checks(pipe, criteria)
     else:
         full_ms = velocity_ms(pipe.design_flow_lps, diameter_m)

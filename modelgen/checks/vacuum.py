@@ -30,7 +30,7 @@ def vacuum_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run], stan
             budget, seen = found[pit.id], Seen.of(pipe, runs)
             level_m = network.nodes[budget.station].ground_m
             yield from budget_checks(pit.id, budget, criteria)
-            yield from pit_checks(pit, level_m - SUMP_DEPTH_M + FULL_M, valve_id(pipe.id), seen.day, criteria)
+            yield from pit_checks(pit, level_m - SUMP_DEPTH_M + FULL_M, valve_id(pipe.start), seen.day, criteria)
             off_m, note = None, None if seen.peak else msg("check.not_run")
             if seen.peak:
                 off_m = abs(
@@ -38,7 +38,9 @@ def vacuum_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run], stan
                 )
             yield judge("budget_match", pit.id, off_m, "<=", criteria["max_budget_mismatch_m"], note=note, on="node")
     sumps = [
-        (t.id, SUMP_M2 * t.valves, t.mean_inflow_lps, valve_id(p.id)) for p in pipes if (t := network.pits.get(p.start))
+        (t.id, SUMP_M2 * t.valves, t.mean_inflow_lps, valve_id(p.start))
+        for p in pipes
+        if (t := network.pits.get(p.start))
     ]
     yield from balance_checks(sumps, runs, criteria)
     for station in network.vacuum_stations.values():

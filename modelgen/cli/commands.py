@@ -58,6 +58,30 @@ def design(
 
 
 @app.command()
+def check(
+    model: Annotated[Path, typer.Argument(help="A SWMM or EPANET input file.", metavar="MODEL.inp")],
+    system: Annotated[
+        Literal["gravity", "rasas", "sap", "sav"] | None, typer.Option(help="Default: what the file says, or a guess.")
+    ] = None,
+    standard: Annotated[str | None, typer.Option(help="A name or a file. Default: what the model says.")] = None,
+    output: Output = None,
+    hours: Annotated[float | None, typer.Option(help="Run only the first hours of the model.")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="Stop the engine after this many seconds.")] = None,
+    lang: Lang = None,
+    quiet: Quiet = False,
+) -> None:
+    """Run any SWMM or EPANET model and check it."""
+    with console.progress(quiet) as progress:
+        result = modelgen.check(
+            model, system=system, standard=standard, hours=hours, time_limit_s=time_limit, lang=lang, progress=progress
+        )
+        folder = result.write(output or model.parent / "results" / f"check-{model.stem}")
+    console.show_verdict(result.summary, result.language)
+    console.show_ending(result.summary, folder, result.language)
+    _finish(result.status == "compliant", result.summary["trusted"])
+
+
+@app.command()
 def station(
     file: Annotated[Path, typer.Argument(help="The station's TOML file.", metavar="STATION.toml")],
     output: Output = None,

@@ -10,8 +10,10 @@ from modelgen.domain.outcome import Run
 from modelgen.domain.site import Project
 from modelgen.engines.epanet.pressure_writer import pressure_model
 from modelgen.engines.epanet.run import run_epanet
+from modelgen.engines.epanet.station_run import run_stations
+from modelgen.engines.epanet.station_writer import network_routes, station_model
 from modelgen.engines.epanet.vacuum_writer import vacuum_model
-from modelgen.engines.inp_text import title_line
+from modelgen.engines.marks import title
 from modelgen.engines.process import Progress
 from modelgen.engines.swmm.run import run_swmm
 from modelgen.engines.swmm.writer import swmm_model
@@ -25,7 +27,7 @@ _EPANET_WRITERS = {"pressure": pressure_model, "vacuum": vacuum_model}
 @dataclass(slots=True)
 class Model:
     file: str
-    kind: Literal["peak", "day"]
+    kind: Literal["peak", "day", "station"]
     text: str
     quick: bool  # small enough for `--run auto`
     engine: Callable[[str, Progress | None], Run]
@@ -61,6 +63,11 @@ def models_of(network: Network, project: Project, system: str) -> list[Model]:
                 model = write(network, pipes, project, kind, _title(project, pipes[0].system, kind))
                 quick = kind == "peak" or _daily_cycles(pipes, project) * len(pipes) <= AUTO_DAY_WORK
                 models.append(Model(file, kind, model, quick, partial(run_epanet, file, kind, network, pipes)))
+    if network.stations:
+        taken, heading = [*network.nodes, *network.pipes], _title(project, "station", "worst")
+        model, probes = station_model(network_routes(network), project.standard["station"], taken, heading)
+        quick = any(other.quick for other in models if other.kind == "day")
+        models.append(Model("stations.inp", "station", model, quick, partial(run_stations, "stations.inp", probes)))
     return models
 
 
@@ -70,7 +77,7 @@ def _daily_cycles(pipes: list[Pipe], project: Project) -> float:
 
 
 def _title(project: Project, system: str, kind: str) -> list[str]:
-    return [title_line(project.name), f"modelgen system={system} standard={project.standard.name} flows={kind}"]
+    return title(project.name, system, project.standard, kind)
 
 
 def _zones(network: Network, kind: str, apart: bool) -> list[list[Pipe]]:

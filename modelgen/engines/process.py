@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -26,6 +27,9 @@ class Reply:
     seconds: float
     folder: Path
 
+    def report(self) -> str:
+        return _report(self.folder)
+
 
 @contextmanager
 def engine_run(
@@ -34,11 +38,14 @@ def engine_run(
     job: Mapping[str, Any],
     progress: Progress | None = None,
     time_limit_s: float | None = None,
+    side_files: Mapping[str, Path] | None = None,
 ) -> Iterator[Reply]:
     """Run the module ``worker`` on a model. Its files last as long as the ``with`` block."""
     with tempfile.TemporaryDirectory(prefix="modelgen-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         (folder / MODEL).write_text(model, encoding="utf-8")
+        for copy, source in (side_files or {}).items():
+            shutil.copyfile(source, folder / copy)
         started = time.monotonic()
         trouble = _wait(worker, job, folder, progress, time_limit_s)
         data = {} if trouble else json.loads((folder / RESULT).read_text(encoding="utf-8"))
@@ -47,10 +54,14 @@ def engine_run(
         yield Reply(data, trouble, time.monotonic() - started, folder)
 
 
+def _report(folder: Path) -> str:
+    path = folder / REPORT
+    return path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
+
+
 def _reported_errors(folder: Path) -> str:
     """The first few errors of the engine's report, each with the line that it quotes."""
-    report = folder / REPORT
-    text = report.read_text(encoding="utf-8", errors="replace") if report.exists() else ""
+    text = _report(folder)
     errors = re.findall(r"^ *((?:Input )?Error \d+.*?(?::\s*\n.*)?)$", text, re.IGNORECASE | re.MULTILINE)
     return " | ".join(" ".join(error.split()) for error in errors[:3])
 
@@ -61,6 +72,7 @@ def _wait(
     # The child is a fresh interpreter that imports only the worker, so a user's script never runs twice.
     paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path if path)
     environment = os.environ | {"PYTHONPATH": paths, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    environment |= dict.fromkeys(("TMP", "TEMP", "TMPDIR"), str(folder))
     started, log = time.monotonic(), folder / "child.log"
     with log.open("wb") as output:
         child = subprocess.Popen(

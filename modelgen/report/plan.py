@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from modelgen.domain.exhibits import Point
+from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language, Message
 from modelgen.report.background import background
@@ -50,9 +51,22 @@ class Plan:
 def design_plan(
     outcome: Outcome, sheets: Mapping[str, Sheet], profiles: Sequence[Profile], language: Language
 ) -> Plan | None:
-    network = outcome.network
-    streets, parcels = background(outcome.project)
     spots = [place for notice in outcome.notices for place in notice.places]
+    scaled = not getattr(outcome.project.source, "schematic", False)
+    return network_plan(outcome.network, sheets, language, profiles, background(outcome.project), spots, scaled)
+
+
+def network_plan(
+    network: Network,
+    sheets: Mapping[str, Sheet],
+    language: Language,
+    profiles: Sequence[Profile] = (),
+    backdrop: tuple[Sequence[Sequence[Point]], Sequence[Sequence[Point]]] = ((), ()),
+    spots: Sequence[Point] = (),
+    scaled: bool = False,
+) -> Plan | None:
+    """``backdrop`` is the streets and the parcels; ``spots`` are the places of warnings."""
+    streets, parcels = backdrop
     # Frame the network itself: one stray parcel must not shrink it to a dot.
     framed = [vertex for pipe in network.pipes.values() for vertex in pipe.vertices]
     framed = framed or [vertex for line in streets for vertex in line]
@@ -92,7 +106,7 @@ def design_plan(
     ]
     data = {
         "size": (max(xs) - left, top - min(ys)),
-        "scaled": not getattr(outcome.project.source, "schematic", False),
+        "scaled": scaled,
         "labels": sorted(labelled, key=lambda label: not label[-1]),
         "modes": _modes(sheets["pipes"], language),
         "pipes": _values(sheets["pipes"], language)

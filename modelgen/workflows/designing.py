@@ -98,4 +98,6 @@ def _run(models: list[Model], mode: RunMode, teller: Teller, settled: Callable[[
 
 def _settled(network: Network, criteria: Criteria, run: Run) -> bool:
     distrust_if_unbalanced(run, criteria)
+    if run.kind == "day" and any(node.flood_m3 for node in run.nodes.values()):
+        return False  # in one long step, a starting pump can overfill the manhole that it discharges into
     return run.trouble is None and all(check.status != "fail" for check in flow_match_checks(network, [run], criteria))

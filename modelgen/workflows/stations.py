@@ -13,7 +13,7 @@ from modelgen.domain.outcome import Check
 from modelgen.domain.station import Station
 from modelgen.engines.epanet.station_run import run_stations
 from modelgen.engines.epanet.station_writer import Route, station_model
-from modelgen.engines.inp_text import title_line
+from modelgen.engines.marks import title
 from modelgen.errors import InputError
 from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
 from modelgen.report.station_files import StationOutcome, station_summary, write_station
@@ -73,8 +73,8 @@ def station(path: str | Path, *, lang: Language | None = None, progress: Progres
         with speaking(given.language):
             raise InputError(Path(path), "well.floor_m", msg("station.floor_too_high", stop=designed.stop_m))
     route = Route(designed, [(0.0, 0.0), (5 + designed.main_profile[-1][0], 0.0)])
-    title = [title_line(given.name), f"modelgen system=station standard={given.standard.name} flows=worst"]
-    model, probes = station_model([route], criteria, [designed.id], title)
+    heading = title(given.name, "station", given.standard, "worst")
+    model, probes = station_model([route], criteria, [designed.id], heading)
     run = run_stations("model.inp", probes, model, teller.step(msg("progress.run", file="model.inp")))
     teller.step(msg("progress.check"))
     checks = station_checks(designed, criteria, run.stations.get(designed.id))

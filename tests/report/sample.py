@@ -80,8 +80,8 @@ def sample_network() -> Network:
             Connection(NAME, 3.7, 0.006, "unserved", reason=WORDS),
         ],
         {"S1": station},
-        [Fitting("air_valve", "P4", 45, (X + 140, Y + 45))],
-        [Table("zones", WORDS, ["id", "length_m"], [["Z1", 12.5], [WORDS, None]])],
+        fittings=[Fitting("air_valve", "P4", 45, (X + 140, Y + 45))],
+        exhibits=[Table("zones", WORDS, ["id", "length_m"], [["Z1", 12.5], [WORDS, None]])],
     )
 
 

@@ -28,10 +28,12 @@ class Budget:
     static_m: float = 0.0
     friction_m: float = 0.0
     length_m: float = 0.0
+    vacuum_m: float | None = None  # at the station, where that is not the standard's set point
 
     def left_m(self, criteria: Criteria) -> float:
         """At the moment when the station's vacuum is weakest."""
-        return criteria.number("start_vacuum_m") * self.share - self.static_m - self.friction_m
+        station_m = criteria.number("start_vacuum_m") * self.share if self.vacuum_m is None else self.vacuum_m
+        return station_m - self.static_m - self.friction_m
 
     def spare_m(self, criteria: Criteria) -> float:
         """The least margin of the three limits."""

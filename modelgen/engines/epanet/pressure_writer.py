@@ -16,12 +16,13 @@ from modelgen.domain.network import Network, Pipe, PumpUnit
 from modelgen.domain.site import Project
 from modelgen.engines.epanet.sections import Sections
 from modelgen.engines.inp_text import number
+from modelgen.engines.marks import flow_tag, tag
 from modelgen.hydraulics.pumps import in_parallel
 
 
-def pump_id(service: str) -> str:
-    """Service lines are always named by us, so this cannot be too long."""
-    return f"{service}_pump"
+def pump_id(unit: str) -> str:
+    """Units are always named by us, so this cannot be too long."""
+    return f"{unit}_pump"
 
 
 def pressure_model(
@@ -30,7 +31,7 @@ def pressure_model(
     criteria, peak = project.standard["sap"], kind == "peak"
     services = [pipe for pipe in pipes if pipe.service]
     model = Sections(
-        [*network.nodes, *network.pipes, *(pump_id(p.id) for p in services)], criteria.number("roughness_mm")
+        [*network.nodes, *network.pipes, *(pump_id(p.start) for p in services)], criteria.number("roughness_mm")
     )
     patterns = dict(
         zip((pipe.id for pipe in services), model.household_patterns(len(services), project.sap.seed), strict=True)
@@ -47,7 +48,7 @@ def pressure_model(
         demand = number(arriving_lps[start] - pipe.design_flow_lps if peak else 0, 7)
         if unit := network.pump_units.get(start):
             start = model.helper_node(node.id, "out", (node.x + 1, node.y - 1), pipe.invert_up_m, demand)
-            _add_unit(model, network, unit, pipe, start, next(shares), None if peak else patterns[pipe.id])
+            _add_unit(model, network, unit, start, next(shares), None if peak else patterns[pipe.id])
         else:
             model.node("JUNCTIONS", node.id, (node.x, node.y), node.kind, node.invert_m, demand)
         end = (
@@ -55,9 +56,13 @@ def pressure_model(
             if pipe.sustained_m is None
             else _add_valve(model, pipe, pipe.end not in starts, criteria.number("specific_gravity"))
         )
-        tag = f"{'service' if pipe.service else 'main'}:{pipe.rating_m:g}"
+        label = flow_tag(
+            "service" if pipe.service else "main", pipe, pipe.design_flow_lps if peak else pipe.mean_flow_lps
+        )
         fittings_k = criteria.number("fittings_k") if pipe.service else 0
-        model.link("PIPES", pipe.id, start, end, tag, pipe.length_m, pipe.diameter_mm, model.smooth, fittings_k, "OPEN")
+        model.link(
+            "PIPES", pipe.id, start, end, label, pipe.length_m, pipe.diameter_mm, model.smooth, fittings_k, "OPEN"
+        )
         if pipe.end not in starts:
             outlets_m[pipe.end] = outlet_grade_m(network.nodes[pipe.end], criteria.number("min_cover_m"))
     for id_, grade_m in outlets_m.items():
@@ -66,7 +71,7 @@ def pressure_model(
 
 
 def _add_unit(
-    model: Sections, network: Network, unit: PumpUnit, service: Pipe, discharge: str, share: float, pattern: str | None
+    model: Sections, network: Network, unit: PumpUnit, discharge: str, share: float, pattern: str | None
 ) -> None:
     node = network.nodes[unit.id]
     place = (node.x, node.y)
@@ -74,7 +79,7 @@ def _add_unit(
     model.tank(unit.id, place, "pump_unit", node.invert_m, level_m, unit.full_m, unit.area_m2)
     curve = model.curve(in_parallel(unit.model.curve, unit.duty))
     pump = model.link(
-        "PUMPS", pump_id(service.id), unit.id, discharge, f"{unit.model.kind}:{unit.model.rating_m:g}", "HEAD", curve
+        "PUMPS", pump_id(unit.id), unit.id, discharge, tag(unit.model.kind, rating=unit.model.rating_m), "HEAD", curve
     )
     model.level_controls(pump, unit.id, unit.start_m, unit.stop_m)
     if pattern:

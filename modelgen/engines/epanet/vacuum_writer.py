@@ -16,6 +16,7 @@ from modelgen.domain.network import Network, Pipe, ValvePit
 from modelgen.domain.site import Project
 from modelgen.engines.epanet.sections import Sections
 from modelgen.engines.inp_text import number
+from modelgen.engines.marks import flow_tag
 from modelgen.rulebook import Criteria
 
 VALVE_FLOW_LPS = 2.0
@@ -25,8 +26,8 @@ FULL_M = 0.9
 _STOP_M = 0.05
 
 
-def valve_id(service: str) -> str:
-    return f"{service}_valve"
+def valve_id(pit: str) -> str:
+    return f"{pit}_valve"
 
 
 def vacuum_model(
@@ -36,7 +37,7 @@ def vacuum_model(
     services = [pipe for pipe in pipes if pipe.service]
     factor = criteria.number("two_phase_factor")
     roughness = criteria.number("hazen_williams_c") / factor ** (1 / 1.852)
-    model = Sections([*network.nodes, *network.pipes, *(valve_id(pipe.id) for pipe in services)], roughness)
+    model = Sections([*network.nodes, *network.pipes, *(valve_id(pipe.start) for pipe in services)], roughness)
     patterns = iter(model.household_patterns(len(services), project.sav.seed))
     shares = iter(np.random.default_rng(project.sav.seed).uniform(0.02, 0.98, len(services)).tolist())
     found = budgets(network, pipes, criteria)
@@ -49,7 +50,7 @@ def vacuum_model(
         demand = number(arriving_lps[start] - pipe.design_flow_lps if peak else 0, 7)
         if pit := network.pits.get(start):
             start = model.helper_node(pit.id, "out", (node.x + 1, node.y - 1), level_m, demand)
-            _add_pit(model, pit, place, level_m, valve_id(pipe.id), start, next(shares), criteria)
+            _add_pit(model, pit, place, level_m, valve_id(pipe.start), start, next(shares), criteria)
             if not peak:
                 model.inflow(pit.id, place, level_m - SUMP_DEPTH_M, pit.mean_inflow_lps, next(patterns))
         else:
@@ -67,7 +68,9 @@ def vacuum_model(
                 loss_m,
                 0,
             )
-        tag = "service" if pipe.service else "main"
+        tag = flow_tag(
+            "service" if pipe.service else "main", pipe, pipe.design_flow_lps if peak else pipe.mean_flow_lps
+        )
         model.link("PIPES", pipe.id, start, pipe.end, tag, pipe.length_m, pipe.diameter_mm, roughness, 0, "OPEN")
     for id_ in dict.fromkeys(budget.station for budget in found.values()):
         node = network.nodes[id_]

@@ -6,47 +6,16 @@ in the model's units.
 
 import ctypes
 import logging
-from collections import deque
 from collections.abc import Callable
-from itertools import repeat
 from typing import Any
 
 import numpy as np
-from wntr.epanet.exceptions import EpanetException
-from wntr.epanet.toolkit import ENepanet
-from wntr.epanet.util import EN
 
 from modelgen.engines.child import MODEL, OUTPUT, REPORT, Job, serve
+from modelgen.engines.epanet.toolkit import Toolkit, describe
+from modelgen.engines.epanet.wntr_toolkit import EN, ENepanet, EpanetException
 
 _UNBALANCED = 1
-
-
-class Toolkit:
-    """wntr's toolkit, and quick reads of one value for every node or link."""
-
-    def __init__(self, engine: Any) -> None:
-        self.engine = engine
-        self.library, self.handle = self.engine.ENlib, self.engine._project
-        self.counts = {"node": self.engine.ENgetcount(EN.NODECOUNT), "link": self.engine.ENgetcount(EN.LINKCOUNT)}
-        self._buffer = (ctypes.c_double * max(self.counts.values()))()
-        self._slots = [ctypes.byref(self._buffer, 8 * index) for index in range(len(self._buffer))]
-
-    def values(self, kind: str, code: int) -> np.ndarray:
-        count, read = self.counts[kind], getattr(self.library, f"EN_get{kind}value")
-        deque(map(read, repeat(self.handle), range(1, count + 1), repeat(int(code)), self._slots), maxlen=0)
-        return np.array(np.frombuffer(self._buffer, count=count))
-
-    def ids(self, kind: str) -> list[str]:
-        name, ids = ctypes.create_string_buffer(64), []
-        for index in range(1, self.counts[kind] + 1):
-            getattr(self.library, f"EN_get{kind}id")(self.handle, index, name)
-            ids.append(name.value.decode(errors="replace"))
-        return ids
-
-    def integers(self, function: str, count: int, *arguments: int) -> list[int]:
-        results = [ctypes.c_int() for _ in range(count)]
-        getattr(self.library, function)(self.handle, *arguments, *map(ctypes.byref, results))
-        return [result.value for result in results]
 
 
 class _Tally:
@@ -114,8 +83,9 @@ class _Tally:
 
 def simulate(toolkit: Toolkit, job: Job, progress: Callable[[float], None]) -> dict[str, Any]:
     engine, tally = toolkit.engine, _Tally(toolkit, job)
-    duration_s = engine.ENgettimeparam(EN.DURATION)
-    engine.ENopenH()
+    whole_s = engine.ENgettimeparam(EN.DURATION)
+    duration_s = min(whole_s, round(3600 * job.get("hours", whole_s)))
+    engine.ENsettimeparam(EN.DURATION, duration_s)
     engine.ENinitH(0)
     unbalanced, step_s, time_s = [], 1, 0
     while step_s:
@@ -132,6 +102,7 @@ def simulate(toolkit: Toolkit, job: Job, progress: Callable[[float], None]) -> d
     return tally.result() | {
         "version": release,
         "hours": time_s / 3600,
+        "whole_hours": whole_s / 3600,
         "unbalanced": unbalanced,
         "cut_short": time_s < duration_s,
     }
@@ -139,13 +110,16 @@ def simulate(toolkit: Toolkit, job: Job, progress: Callable[[float], None]) -> d
 
 def _work(job: Job, progress: Callable[[float], None]) -> Job:
     logging.disable()
-    engine = ENepanet()
+    engine, accepted = ENepanet(), False
     try:
         engine.ENopen(MODEL, REPORT, OUTPUT)
-        return simulate(Toolkit(engine), job, progress)
+        engine.ENopenH()
+        accepted, toolkit = True, Toolkit(engine)
+        described = describe(toolkit) if job.get("describe") else {}
+        return simulate(toolkit, job, progress) | described
     except EpanetException as error:
         engine.ENclose()  # writes out the report, which has the offending line
-        return {"error": str(error)}
+        return {"error": str(error), "rejected": not accepted}
 
 
 if __name__ == "__main__":

@@ -20,13 +20,13 @@ def run_swmm(
     with engine_run("modelgen.engines.swmm.worker", model, {}, progress) as reply:
         run = Run(file, kind, "SWMM", reply.seconds, trouble=reply.trouble)
         if not reply.trouble:
-            _read(run, reply.data, network)
+            read_results(run, reply.data, network)
             if kind == "day":
                 run.exhibits = _daily_charts(reply.folder / OUTPUT, network)
     return run
 
 
-def _read(run: Run, data: dict[str, Any], network: Network) -> None:
+def read_results(run: Run, data: dict[str, Any], network: Network, to_lps: float = 1.0, to_m: float = 1.0) -> None:
     run.engine, run.hours = f"SWMM {data['version']}", data["hours"]
     run.continuity_error_pct = data["continuity_error_pct"]
     values = [value for group in ("links", "nodes") for row in data[group].values() for value in row.values()]
@@ -36,16 +36,20 @@ def _read(run: Run, data: dict[str, Any], network: Network) -> None:
     for id_, link in data["links"].items():
         pipe = network.pipes.get(id_)
         run.links[id_] = LinkResult(
-            link["flow"],
-            link["max_flow"],
-            link["max_velocity"],
-            link["max_depth"] / pipe.diameter_mm * 1000 if pipe and pipe.kind == "gravity" else 1.0,
-            link.get("volume", 0.0),
+            link["flow"] * to_lps,
+            link["max_flow"] * to_lps,
+            link["max_velocity"] * to_m,
+            link["max_depth"] * to_m / pipe.diameter_mm * 1000
+            if pipe and pipe.kind == "gravity" and pipe.diameter_mm
+            else 1.0,
+            link.get("volume", 0.0) * to_m**3,
             link.get("starts", 0),
             link.get("run_s", 0.0) / 3600,
         )
     for id_, node in data["nodes"].items():
-        run.nodes[id_] = NodeResult(node["head"], node["invert"] + node["max_depth"], node["invert"], node["flooded"])
+        levels = (node["head"], node["invert"] + node["max_depth"], node["invert"])
+        head_m, max_m, floor_m = (level * to_m for level in levels)
+        run.nodes[id_] = NodeResult(head_m, max_m, floor_m, node["flooded"] * to_m**3)
 
 
 def _daily_charts(path: Path, network: Network) -> list[Any]:

@@ -1,41 +1,56 @@
 """Child process: run a SWMM model through pyswmm and return raw results, in the model's units."""
 
 from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 
 from pyswmm import Simulation
 from swmm.toolkit import solver
-from swmm.toolkit.shared_enum import LinkResult, LinkType, NodeResult, ObjectType
+from swmm.toolkit.shared_enum import LinkResult, LinkType, NodeProperty, NodeResult, ObjectType
 
 from modelgen.engines.child import MODEL, OUTPUT, REPORT, Job, serve
 
 _STRIDE_S = 300
+_SAMPLES = 200
 
 
 def _work(job: Job, progress: Callable[[float], None]) -> Job:
+    accepted = False
     try:
-        return _run(progress)
+        with Simulation(MODEL, REPORT, OUTPUT) as simulation:
+            whole = simulation.end_time - simulation.start_time
+            if timedelta(hours=job.get("hours", 1e6)) < whole:
+                simulation.end_time = simulation.start_time + timedelta(seconds=max(round(3600 * job["hours"]), 1))
+            simulation.start()
+            accepted = True
+            return _run(simulation, bool(job.get("describe")), progress) | {"whole_hours": whole / timedelta(hours=1)}
     except Exception as error:  # the toolkit raises nothing more specific
-        return {"error": str(error).strip()}
+        return {"error": str(error).strip(), "rejected": not accepted}
 
 
-def _run(progress: Callable[[float], None]) -> Job:
-    with Simulation(MODEL, REPORT, OUTPUT) as simulation:
-        simulation.step_advance(_STRIDE_S)
-        for _ in simulation:
-            progress(simulation.percent_complete)
-        return {
-            "version": str(simulation.engine_version),
-            "hours": (simulation.end_time - simulation.start_time).total_seconds() / 3600,
-            # By index: pyswmm's Link and Node objects each search the whole list of IDs.
-            "links": {_id(ObjectType.LINK, i): _link(i) for i in range(solver.project_get_count(ObjectType.LINK))},
-            "nodes": {_id(ObjectType.NODE, i): _node(i) for i in range(solver.project_get_count(ObjectType.NODE))},
-            "continuity_error_pct": solver.system_get_routing_totals().pctError,
-        }
-
-
-def _id(kind: Any, index: int) -> str:
-    return str(solver.project_get_id(kind, index))
+def _run(simulation: Any, describe: bool, progress: Callable[[float], None]) -> Job:
+    # By index: pyswmm's Link and Node objects each search the whole list of IDs.
+    links, nodes = (range(solver.project_get_count(kind)) for kind in (ObjectType.LINK, ObjectType.NODE))
+    seconds = (simulation.end_time - simulation.start_time).total_seconds()
+    simulation.step_advance(int(min(max(seconds / _SAMPLES, 1), _STRIDE_S)) if describe else _STRIDE_S)
+    sums, samples = [0.0] * len(links), 0
+    for _ in simulation:
+        progress(simulation.percent_complete)
+        if describe:
+            samples += 1
+            sums = [total + abs(solver.link_get_result(i, LinkResult.FLOW)) for i, total in enumerate(sums)]
+    node_ids = [str(solver.project_get_id(ObjectType.NODE, i)) for i in nodes]
+    return {
+        "version": str(simulation.engine_version),
+        "units": simulation.flow_units,
+        "hours": seconds / 3600,
+        "links": {
+            solver.project_get_id(ObjectType.LINK, i): _link(i) | {"mean_flow": sums[i] / max(samples, 1)}
+            for i in links
+        },
+        "nodes": {node_ids[i]: _node(i) for i in nodes},
+        "continuity_error_pct": solver.system_get_routing_totals().pctError,
+    }
 
 
 def _link(index: int) -> Job:
@@ -54,8 +69,12 @@ def _link(index: int) -> Job:
 
 def _node(index: int) -> Job:
     stats = solver.node_get_stats(index)
-    head, depth = (solver.node_get_result(index, result) for result in (NodeResult.HEAD, NodeResult.DEPTH))
-    return {"head": head, "invert": head - depth, "max_depth": stats.maxDepth, "flooded": stats.volFlooded}
+    return {
+        "head": solver.node_get_result(index, NodeResult.HEAD),
+        "invert": solver.node_get_parameter(index, NodeProperty.INVERT_ELEVATION),
+        "max_depth": stats.maxDepth,
+        "flooded": stats.volFlooded,
+    }
 
 
 if __name__ == "__main__":

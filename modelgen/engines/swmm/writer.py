@@ -16,6 +16,7 @@ from modelgen.designers.force_mains import main_of
 from modelgen.domain.network import Network, Node, Pipe
 from modelgen.domain.station import Station
 from modelgen.engines.inp_text import Cell, UniqueNames, number, section
+from modelgen.engines.marks import flow_tag, tag
 from modelgen.hydraulics.open_channel import normal_flow
 from modelgen.loads.patterns import HOURLY_FACTORS
 
@@ -138,7 +139,9 @@ class _Writer:
             )
         )
         self.rows["XSECTIONS"].append((pipe.id, "CIRCULAR", pipe.diameter_mm / 1000, 0, 0, 0, 1))
-        self.rows["TAGS"].append(("Link", pipe.id, pipe.system))
+        self.rows["TAGS"].append(
+            ("Link", pipe.id, flow_tag(f"{pipe.system}_full" if pipe.full else pipe.system, pipe, self._flow_lps(pipe)))
+        )
         self.rows["VERTICES"] += [(pipe.id, *point) for point in pipe.vertices[1:-1]]
         self.arriving[pipe.end].append(pipe)
 
@@ -200,13 +203,20 @@ class _Writer:
             receiving_m = self.network.stations[end.id].stop_m
         lift_m = max(receiving_m - station.stop_m, 0.0)  # as SWMM sees it
         duty = ("ON", 0, 0) if self.peak else ("OFF", start_m, stop_m)
-        pumps = [(main[0].id, station.duty_pumps, duty, "force_main")]
+        pumps = [
+            (
+                main[0].id,
+                station.duty_pumps,
+                duty,
+                tag("force_main", peak=station.peak_inflow_lps / max(self._flow_lps(main[0]), 1e-9)),
+            )
+        ]
         if station.standby_pumps:
             pumps.append((self.names.derived(main[0].id, "R"), 1, ("OFF", start_m + _STANDBY_LAG_M, stop_m), "standby"))
-        for id_, count, control, tag in pumps:
+        for id_, count, control, label in pumps:
             curve = self.names.derived(id_, "curve")
             self.rows["PUMPS"].append((id_, well.id, end.id, curve, *control))
-            self.rows["TAGS"].append(("Link", id_, tag))
+            self.rows["TAGS"].append(("Link", id_, label))
             self.rows["VERTICES"] += [(id_, *point) for pipe in main for point in pipe.vertices[1:]][:-1]
             for index, point in enumerate(_net_curve(station, count, lift_m)):
                 self.rows["CURVES"].append((curve, "" if index else "Pump3", *point))

@@ -1,0 +1,85 @@
+"""Child process: read an open EPANET model through wntr's toolkit."""
+
+import ctypes
+from collections import deque
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from modelgen.engines.child import Job
+from modelgen.engines.epanet.wntr_toolkit import EN
+
+_HEADLOSS_FORMULA = 7  # an option that wntr's list lacks
+
+
+class Toolkit:
+    """wntr's toolkit, and quick reads of one value for every node or link."""
+
+    def __init__(self, engine: Any) -> None:
+        self.engine = engine
+        self.library, self.handle = self.engine.ENlib, self.engine._project
+        self.counts = {"node": self.engine.ENgetcount(EN.NODECOUNT), "link": self.engine.ENgetcount(EN.LINKCOUNT)}
+        self._buffer = (ctypes.c_double * max(self.counts.values()))()
+        self._slots = [ctypes.byref(self._buffer, 8 * index) for index in range(len(self._buffer))]
+
+    def values(self, kind: str, code: int) -> np.ndarray:
+        count, read = self.counts[kind], getattr(self.library, f"EN_get{kind}value")
+        ctypes.memset(self._buffer, 0, 8 * count)
+        deque(map(read, repeat(self.handle), range(1, count + 1), repeat(int(code)), self._slots), maxlen=0)
+        return np.array(np.frombuffer(self._buffer, count=count))
+
+    def ids(self, kind: str) -> list[str]:
+        name, ids = ctypes.create_string_buffer(64), []
+        for index in range(1, self.counts[kind] + 1):
+            getattr(self.library, f"EN_get{kind}id")(self.handle, index, name)
+            ids.append(name.value.decode(errors="replace"))
+        return ids
+
+    def integers(self, function: str, count: int, *arguments: int) -> list[int]:
+        results = [ctypes.c_int() for _ in range(count)]
+        getattr(self.library, function)(self.handle, *arguments, *map(ctypes.byref, results))
+        return [result.value for result in results]
+
+    def reals(self, function: str, count: int, *arguments: int) -> list[float]:
+        results = [ctypes.c_double() for _ in range(count)]
+        getattr(self.library, function)(self.handle, *arguments, *map(ctypes.byref, results))
+        return [result.value for result in results]
+
+
+def describe(toolkit: Toolkit) -> Job:
+    """The model as the engine read it, in its own units."""
+    node_ids, link_ids = toolkit.ids("node"), toolkit.ids("link")
+    node_codes = {"elevation": EN.ELEVATION, "diameter": EN.TANKDIAM, "least": EN.MINLEVEL, "full": EN.MAXLEVEL}
+    link_codes = {"length": EN.LENGTH, "diameter": EN.DIAMETER, "roughness": EN.ROUGHNESS, "setting": EN.INITSETTING}
+    nodes, links = _rows(toolkit, "node", node_ids, node_codes), _rows(toolkit, "link", link_ids, link_codes)
+    for index, node in enumerate(nodes.values(), 1):
+        demands = range(1, toolkit.integers("EN_getnumdemands", 1, index)[0] + 1)
+        node["demand"] = sum(toolkit.reals("EN_getbasedemand", 1, index, number)[0] for number in demands)
+    for index, link in enumerate(links.values(), 1):
+        if link["type"] == EN.PUMP and (curve := toolkit.integers("EN_getheadcurveindex", 1, index)[0]):
+            points = range(1, toolkit.integers("EN_getcurvelen", 1, curve)[0] + 1)
+            link["curve"] = [toolkit.reals("EN_getcurvevalue", 2, curve, point) for point in points]
+    for index in range(1, toolkit.engine.ENgetcount(EN.CONTROLCOUNT) + 1):
+        kind, switched, watched = (ctypes.c_int() for _ in range(3))
+        setting, level = ctypes.c_double(), ctypes.c_double()
+        toolkit.library.EN_getcontrol(
+            toolkit.handle, index, *map(ctypes.byref, (kind, switched, setting, watched, level))
+        )
+        if kind.value == EN.LOWLEVEL:
+            links[link_ids[switched.value - 1]]["stop"] = [node_ids[watched.value - 1], level.value]
+    return {
+        "model_nodes": nodes,
+        "model_links": links,
+        "flow_units": toolkit.integers("EN_getflowunits", 1)[0],
+        "hazen_williams": toolkit.reals("EN_getoption", 1, _HEADLOSS_FORMULA)[0] == 0,
+    }
+
+
+def _rows(toolkit: Toolkit, kind: str, ids: list[str], codes: dict[str, int]) -> dict[str, Job]:
+    columns = {name: toolkit.values(kind, code).tolist() for name, code in codes.items()}
+    return {
+        id_: {name: column[at] for name, column in columns.items()}
+        | {"type": toolkit.integers(f"EN_get{kind}type", 1, at + 1)[0]}
+        for at, id_ in enumerate(ids)
+    }

@@ -1,0 +1,76 @@
+"""What our models say about themselves, in the title and tags: the desktop programs drop comments."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from modelgen.domain.network import Pipe
+from modelgen.engines.inp_text import title_line
+from modelgen.rulebook import Standard, builtin_names, builtin_standard
+
+
+@dataclass(frozen=True, slots=True)
+class Tag:
+    word: str = ""
+    values: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Marks:
+    system: str | None = None
+    standard: str | None = None
+    flows: str | None = None
+    changes: dict[str, dict[str, Any]] = field(default_factory=dict)  # to that standard, as in a user's file
+
+
+def tag(word: str, **values: float | None) -> str:
+    return "/".join([word, *(f"{name}={value:.7g}" for name, value in values.items() if value is not None)])
+
+
+def flow_tag(word: str, pipe: Pipe, modelled_lps: float) -> str:
+    """Its design and minimum flows as multiples of the flow in the model, so that they follow an edited load."""
+    if modelled_lps <= 0:
+        return tag(word, rating=pipe.rating_m)
+    return tag(
+        word, peak=pipe.design_flow_lps / modelled_lps, min=pipe.min_flow_lps / modelled_lps, rating=pipe.rating_m
+    )
+
+
+def read_tag(text: str) -> Tag:
+    pairs = re.findall(r"/(\w+)=(\d+\.?\d*(?:e[+-]\d\d)?)(?=/|$)", text)
+    return Tag(text.split("/")[0].lower(), {name: float(value) for name, value in pairs})
+
+
+def title(name: str, system: str, standard: Standard, flows: str) -> list[str]:
+    """The project's name, and then every criterion that differs from a built-in standard."""
+    base = builtin_standard(standard.name if standard.name in builtin_names() else "conagua")
+    lines = [
+        title_line(name).replace("modelgen ", "Modelgen "),
+        f"modelgen system={system} standard={base.name} flows={flows}",
+    ]
+    for section, criteria in standard.sections.items():
+        for criterion in criteria:
+            usual = base[section][criterion.key]
+            if (criterion.value, criterion.mandatory) != (usual.value, usual.mandatory):
+                value = json.dumps(criterion.value, separators=(",", ":")).replace('"', "'")
+                lines.append(
+                    f"modelgen {'limit' if criterion.mandatory else 'advice'} {section}.{criterion.key}={value}"
+                )
+    return lines
+
+
+def read_marks(lines: Iterable[str]) -> Marks:
+    stated: dict[str, str] = {}
+    changes: dict[str, dict[str, Any]] = {}
+    for line in map(str.strip, lines):
+        if line.startswith("modelgen system="):
+            stated = dict(re.findall(r"(\w+)=(\S+)", line))
+        elif change := re.fullmatch(r"modelgen (limit|advice) (\w+)\.(\w+)=(.+)", line):
+            try:
+                value = json.loads(change[4].replace("'", '"'))
+            except ValueError:
+                value = change[4]  # refused later, by name
+            changes.setdefault(change[2], {})[change[3]] = {"value": value, "mandatory": change[1] == "limit"}
+    return Marks(stated.get("system"), stated.get("standard"), stated.get("flows"), changes)

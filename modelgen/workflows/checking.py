@@ -1,0 +1,136 @@
+"""The ``check`` command."""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from modelgen.checks.imported import check_imported, distrust_if_unconverged
+from modelgen.checks.verdict import distrust_if_unbalanced, unevaluated_notices, verdict
+from modelgen.domain.exhibits import Notice
+from modelgen.engines.imported.common import Imported, Limits
+from modelgen.engines.imported.epanet import import_epanet
+from modelgen.engines.imported.swmm import import_swmm
+from modelgen.engines.imported.text import ModelText, read_model
+from modelgen.engines.marks import Marks, read_marks
+from modelgen.errors import InputError
+from modelgen.inputs.standard_file import resolve_standard
+from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
+from modelgen.report.check_files import Review, review_summary, write_review
+from modelgen.report.tables import checks_table
+from modelgen.rulebook import Standard, extended
+from modelgen.workflows.options import Progress, Teller, require_choice, speaking
+from modelgen.workflows.output import write_folder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SYSTEMS = {"SWMM": ("gravity", "rasas"), "EPANET": ("sap", "sav")}
+
+
+class ModelCheck:
+    """A model, run and checked."""
+
+    def __init__(self, review: Review, inputs: list[Path], language: Language) -> None:
+        self._review, self._inputs, self.language = review, inputs, language
+
+    @property
+    def status(self) -> str:
+        """``compliant`` or ``noncompliant``. A run that cannot be trusted is never compliant."""
+        return self._review.status
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The contents of ``summary.json``."""
+        return review_summary(self._review, self.language)
+
+    @cached_property
+    def checks(self) -> "pd.DataFrame":
+        return checks_table(self._review.checks, self.language)
+
+    def write(self, dir: str | Path) -> Path:
+        """Write the checks, summary and report into a folder, and return it."""
+        return write_folder(
+            Path(dir), lambda to: write_review(self._review, to, self.language), self._inputs, self.language
+        )
+
+
+def check(
+    model: str | Path,
+    *,
+    system: str | None = None,
+    standard: str | Path | None = None,
+    hours: float | None = None,
+    time_limit_s: float | None = None,
+    lang: Language | None = None,
+    progress: Progress | None = None,
+) -> ModelCheck:
+    """Run a SWMM or EPANET model as it now is, and check it. Nothing is written.
+
+    ``hours`` shortens the simulated period. A run that takes over ``time_limit_s`` is stopped and not trusted.
+    """
+    language, path = lang or DEFAULT_LANGUAGE, Path(model)
+    require_choice("lang", language, LANGUAGES, None)
+    with speaking(language):
+        for name, limit in (("hours", hours), ("time-limit", time_limit_s)):
+            if limit is not None and not 0 < limit < 1e6:
+                raise InputError("", name, msg("model.not_positive"))
+        text = read_model(path)
+        marks = read_marks(text.title)
+        criteria, notices = _standard(text, marks, standard)
+        running = Teller(progress, language).step(msg("progress.run", file=path.name))
+        marks, limits = _fitting(text, marks, system), Limits(hours, time_limit_s)
+        imported: Imported = (
+            import_swmm(text, marks, system, criteria, limits, running)
+            if text.engine == "SWMM"
+            else import_epanet(text, marks, system, limits, running)
+        )
+    distrust_if_unbalanced(imported.run, criteria["model"])
+    distrust_if_unconverged(imported, criteria)
+    checks = check_imported(imported, criteria)
+    if text.engine == "SWMM":
+        notices.append(Notice(msg("model.own_flows") if imported.ours else msg("model.run_flows")))
+    notices = [*imported.notices, *notices, *unevaluated_notices(checks)]
+    empty = [] if imported.network.pipes or imported.run.trouble else [msg("model.no_pipes")]
+    status, reasons = verdict(checks, [imported.run])
+    review = Review(
+        imported.system,
+        criteria,
+        imported.network,
+        imported.run,
+        checks,
+        "noncompliant" if empty else status,
+        reasons + empty,
+        notices,
+    )
+    return ModelCheck(review, [path, *text.side_files.values()], language)
+
+
+def _fitting(text: ModelText, marks: Marks, system: str | None) -> Marks:
+    """The marks, with a system that this engine can hold."""
+    systems = _SYSTEMS[text.engine]
+    if system is not None and system not in systems:
+        raise InputError(
+            text.path, "--system", msg("model.wrong_system", engine=text.engine, systems=", ".join(systems))
+        )
+    if marks.system in (None, *systems) or (marks.system, text.engine) in (("mixed", "SWMM"), ("station", "EPANET")):
+        return marks
+    return replace(marks, system=None)
+
+
+def _standard(text: ModelText, marks: Marks, chosen: str | Path | None) -> tuple[Standard, list[Notice]]:
+    """A file may carry its project's own limits. The reviewer is told, and can overrule them."""
+    if chosen is not None:
+        return resolve_standard(str(chosen), ""), []
+    if marks.standard is None:
+        return resolve_standard("conagua", ""), [Notice(msg("model.assumed_standard"))]
+    changes = {
+        section: {key: entry | {"source": "[TITLE]", "basis": "secondary"} for key, entry in entries.items()}
+        for section, entries in marks.changes.items()
+    }
+    standard = extended(changes | {"extends": marks.standard}, marks.standard, text.path)
+    listed = ", ".join(
+        f"{s}.{key} = {entry['value']}" for s, entries in changes.items() for key, entry in entries.items()
+    )
+    standard = replace(standard, title=resolve_standard(marks.standard, "").title)
+    return standard, [Notice(msg("model.own_limits", limits=listed, standard=marks.standard))] if listed else []
