@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from modelgen.errors import InputError
     from modelgen.workflows.checking import ModelCheck, check
+    from modelgen.workflows.comparing import Comparison, compare
     from modelgen.workflows.designing import design
     from modelgen.workflows.listing import Standards, standards
     from modelgen.workflows.results import Design
@@ -16,12 +17,14 @@ if TYPE_CHECKING:
     from modelgen.workflows.stations import StationDesign, station
 
 __all__ = [
+    "Comparison",
     "Design",
     "InputError",
     "ModelCheck",
     "Standards",
     "StationDesign",
     "check",
+    "compare",
     "design",
     "init",
     "standards",
@@ -30,6 +33,8 @@ __all__ = [
 
 # Loaded on first use, so that `modelgen --help` and the engines' child processes start quickly.
 _HOMES = {
+    "Comparison": "workflows.comparing",
+    "compare": "workflows.comparing",
     "Design": "workflows.results",
     "InputError": "errors",
     "ModelCheck": "workflows.checking",

@@ -35,7 +35,7 @@ def random_town(folder, seed, relief_m=6.0, extra=""):
     bumps = [(rng.uniform(0, extent), rng.uniform(40, 150), rng.normal(0, relief_m)) for _ in range(4)]
 
     def ground(x, y):
-        return 500 + tilt[0] * x + tilt[1] * y + sum(h * towns.bump(x, y, at, r) for at, r, h in bumps)
+        return 3000 + tilt[0] * x + tilt[1] * y + sum(h * towns.bump(x, y, at, r) for at, r, h in bumps)
 
     towns.write_site(folder, streets, parcels, ground)
     return towns.write_project(folder, rng.uniform(0, extent, (rng.integers(1, 3), 2)).round(1).tolist(), extra)
@@ -64,11 +64,11 @@ def failures(result, status="fail"):
     return {rule: set(group.element) for rule, group in rows.groupby("rule")}
 
 
-def trench_m3(design):
-    """As the manual measures it: 0.75 m wide, down to the invert."""
-    ground, pipes = design.nodes.set_index("id").ground_m, design.pipes
+def trench_m3(design, pipes=None, width_m=0.75):
+    """As the manual measures it: down to the invert."""
+    ground, pipes = design.nodes.set_index("id").ground_m, design.pipes if pipes is None else pipes
     depth_m = pipes["from"].map(ground) - pipes.invert_up_m + pipes["to"].map(ground) - pipes.invert_down_m
-    return (0.75 * pipes.length_m * depth_m / 2).sum()
+    return (width_m * pipes.length_m * depth_m / 2).sum()
 
 
 def assert_sound_tree(design):

@@ -12,13 +12,18 @@ from modelgen.rulebook import Criteria
 _LEAST_FLOW_LPS = 0.01  # SWMM treats less as a dry pipe
 
 
+def swmm_runs(runs: Sequence[Run]) -> list[Run]:
+    """A zone's EPANET model ends at a manhole too, but says nothing of the water in it."""
+    return [run for run in runs if run.engine.startswith("SWMM")]
+
+
 def highest_water_m(node: str, runs: Sequence[Run]) -> float | None:
     """Settled under the design flows, or at any moment of the day."""
 
     def level_m(run: Run, result: NodeResult) -> float:
         return result.head_m if run.kind == "peak" else result.max_head_m
 
-    return max((level_m(run, run.nodes[node]) for run in runs if node in run.nodes), default=None)
+    return max((level_m(run, run.nodes[node]) for run in swmm_runs(runs) if node in run.nodes), default=None)
 
 
 def surcharge_checks(pipes: list[Pipe], runs: Sequence[Run], criteria: Criteria) -> Iterator[Check]:
@@ -38,7 +43,7 @@ def ends_of(pipes: list[Pipe]) -> Iterable[str]:
 
 def flooding_checks(nodes: Iterable[str], runs: Sequence[Run], criteria: Criteria) -> Iterator[Check]:
     for node in nodes:
-        flood_m3 = max((run.nodes[node].flood_m3 for run in runs if node in run.nodes), default=None)
+        flood_m3 = max((run.nodes[node].flood_m3 for run in swmm_runs(runs) if node in run.nodes), default=None)
         note = msg("check.not_run") if flood_m3 is None else None
         yield judge("flooding", node, flood_m3, "<=", criteria["max_flooding_m3"], note=note, on="node")
 

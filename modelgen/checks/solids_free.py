@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from modelgen.checks.geometry import LEVEL_DECIMALS, burial_checks
 from modelgen.checks.gravity import flow_checks
 from modelgen.checks.judge import judge
-from modelgen.checks.sewer_runs import ends_of, flooding_checks
+from modelgen.checks.sewer_runs import ends_of, flooding_checks, swmm_runs
 from modelgen.designers.solids_free.profile import grade_at_m
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check, Run
@@ -19,7 +19,7 @@ _DROWNED_M = 0.05  # SWMM's water stands this far over the crown before a pipe c
 def solids_free_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run], standard: Standard) -> Iterator[Check]:
     criteria, served = standard["rasas"], network.served()
     # Heads spike while a dip fills, so only the settled ones count.
-    heads_m = {id_: node.head_m for run in runs if run.kind == "peak" for id_, node in run.nodes.items()}
+    heads_m = {id_: node.head_m for run in swmm_runs(runs) if run.kind == "peak" for id_, node in run.nodes.items()}
     for pipe in pipes:
         settled = (
             (heads_m[pipe.start], max(heads_m[pipe.end], pipe.invert_down_m))

@@ -28,14 +28,11 @@ def vacuum_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run], stan
         yield from burial_checks(pipe, network, criteria)
         if pit := network.pits.get(pipe.start):
             budget, seen = found[pit.id], Seen.of(pipe, runs)
-            level_m = network.nodes[budget.station].ground_m
             yield from budget_checks(pit.id, budget, criteria)
-            yield from pit_checks(pit, level_m - SUMP_DEPTH_M + FULL_M, valve_id(pipe.start), seen.day, criteria)
+            yield from pit_checks(pit, FULL_M - SUMP_DEPTH_M, valve_id(pipe.start), seen.day, criteria)
             off_m, note = None, None if seen.peak else msg("check.not_run")
             if seen.peak:
-                off_m = abs(
-                    level_m - seen.peak.nodes[seen.peak.links[pipe.id].ends[0]].head_m - budget.left_m(criteria)
-                )
+                off_m = abs(-seen.peak.nodes[seen.peak.links[pipe.id].ends[0]].head_m - budget.left_m(criteria))
             yield judge("budget_match", pit.id, off_m, "<=", criteria["max_budget_mismatch_m"], note=note, on="node")
     sumps = [
         (t.id, SUMP_M2 * t.valves, t.mean_inflow_lps, valve_id(p.start))

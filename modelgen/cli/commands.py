@@ -41,7 +41,9 @@ Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 @app.command()
 def design(
     project: ProjectFile,
-    system: Annotated[Literal["gravity", "rasas", "sap", "sav"], typer.Option(help="The kind of sewer.")] = "gravity",
+    system: Annotated[
+        Literal["gravity", "rasas", "sap", "sav", "mixed"], typer.Option(help="The kind of sewer.")
+    ] = "gravity",
     output: Output = None,
     run: Run = "auto",
     effort: Effort = "normal",
@@ -55,6 +57,24 @@ def design(
         folder = result.write(output or project.parent / "results" / system)
     console.show_design(result.summary, folder, result.language)
     _finish(result.status == "compliant", result.summary["trusted"])
+
+
+@app.command()
+def compare(
+    project: ProjectFile,
+    output: Output = None,
+    run: Run = "auto",
+    effort: Effort = "normal",
+    lang: Lang = None,
+    quiet: Quiet = False,
+) -> None:
+    """Design every kind of sewer on one site, and recommend one by life-cycle cost."""
+    with console.progress(quiet) as progress:
+        result = modelgen.compare(project, run=run, effort=effort, lang=lang, progress=progress)
+        progress(msg("progress.write").text(result.language), None)
+        folder = result.write(output or project.parent / "results" / "compare")
+    console.show_comparison(result.summary, folder, result.language)
+    _finish(result.recommended is not None, result.recommended is not None or result.summary["trusted"])
 
 
 @app.command()

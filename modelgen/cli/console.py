@@ -68,6 +68,16 @@ def show_station(summary: Mapping[str, Any], folder: Path, language: Language) -
     show_ending(summary, folder, language)
 
 
+def show_comparison(summary: Mapping[str, Any], folder: Path, language: Language) -> None:
+    print(summary["recommendation"])
+    for row in summary["systems"]:
+        status = Message(f"compare.{row['status']}").text(language)
+        worth = "" if row["present_worth"] is None else f"{row['present_worth']:>14,.0f} {summary['currency']}"
+        print(f"  {row['system']:<9}{status:<17}{worth}".rstrip())
+    print(summary["firmness"])
+    show_ending(summary, folder, language)
+
+
 def show_standards(rows: Sequence[Mapping[str, Any]], language: Language) -> None:
     if "section" not in rows[0]:
         for row in rows:

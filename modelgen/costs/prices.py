@@ -1,6 +1,5 @@
 """The price book: the built-in assumptions, and a user's file over them."""
 
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,8 +16,8 @@ Rows = tuple[tuple[float, float], ...]
 @dataclass(frozen=True, slots=True)
 class PriceBook:
     currency: str
-    indicative: bool
     groups: Mapping[str, Mapping[str, Any]]
+    assumed: frozenset[tuple[str, str]]  # (group, item) of the prices that are not the user's
 
     def price(self, group: str, item: str) -> float:
         return float(self.groups[group][item])
@@ -30,12 +29,6 @@ class PriceBook:
         """Between listed sizes the price is interpolated; past the largest it grows with the section."""
         sizes, prices = zip(*self.rows("pipes", item), strict=True)
         return float(np.interp(nominal_mm, sizes, prices) * max(1.0, nominal_mm / sizes[-1]) ** 2)
-
-
-def load_prices() -> PriceBook:
-    data = tomllib.loads(BUILTIN_PATH.read_text(encoding="utf-8"))
-    groups = {name: items for name, items in data.items() if isinstance(items, dict)}
-    return PriceBook(data["currency"], True, groups)
 
 
 def annuity_factor(economy: Economy) -> float:

@@ -52,6 +52,7 @@ class _Bill:
                 "household" if lot or group == "lot_works" else "utility",
                 yearly,
                 self.prices.price("life_years", "machines") if wears or group == "machines" else None,
+                (group, item) in self.prices.assumed,
             )
         )
 
@@ -68,7 +69,7 @@ def price_network(network: Network, project: Project, prices: PriceBook) -> Cost
     lines = [replace(line, quantity=round(line.quantity, 2), unit_cost=round(line.unit_cost, 4)) for line in lines]
     return Cost(
         currency=prices.currency,
-        indicative=prices.indicative,
+        indicative=any(line.assumed for line in lines) or not lines,
         quantities=lines,
         capital=sum(line.cost for line in lines if not line.yearly),
         annual=sum(line.cost for line in lines if line.yearly),
@@ -102,10 +103,18 @@ def _add_pipes(bill: _Bill, network: Network, project: Project) -> None:
         depth_m, length_m = np.hstack([_depths(pipe) for pipe in pipes])
         for item in trench_items(depth_m, nominal_mm, paved, bill.prices, project.ground):
             amount = float(item.per_metre @ length_m)
-            bill.put(Quantity(item.item, item.label, item.unit, amount, item.unit_cost, item.group, "utility"))
+            assumed = (item.group, f"{item.item.partition('_from_')[0]}_{item.unit}") in bill.prices.assumed
+            bill.put(
+                Quantity(
+                    item.item, item.label, item.unit, amount, item.unit_cost, item.group, "utility", assumed=assumed
+                )
+            )
         total_m, price = float(length_m.sum()), bill.prices.pipe_m(f"{use}_m", nominal_mm)
         label = msg("item.pipe", use=Message(f"item.{use}"), size=nominal_mm)
-        bill.put(Quantity(f"pipe_{use}_{nominal_mm:g}", label, "m", total_m, price, "pipes", "utility"))
+        assumed = ("pipes", f"{use}_m") in bill.prices.assumed
+        bill.put(
+            Quantity(f"pipe_{use}_{nominal_mm:g}", label, "m", total_m, price, "pipes", "utility", assumed=assumed)
+        )
         bill.add("upkeep", f"{use}_km", total_m / 1000, "km")
 
 

@@ -9,6 +9,10 @@ STYLE = Style("gravity", "gravity", "manhole", "P", "T")
 
 
 def design_gravity(context: Context) -> Network:
+    return gravity_designer(context).routed()[1]
+
+
+def gravity_designer(context: Context) -> SewerDesigner:
     prices = context.rates.prices
     kind = SewerKind(
         STYLE,
@@ -17,4 +21,4 @@ def design_gravity(context: Context) -> Network:
         house_pump_cost=context.rates.house_pump("grinder_unit"),
         solids=True,
     )
-    return SewerDesigner(context, kind).design()
+    return SewerDesigner(context, kind)

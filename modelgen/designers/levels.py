@@ -63,7 +63,7 @@ class Limits:
     max_drop_m: float
     free_drop_m: float  # a greater drop needs a structure
     drop_cost: float
-    kept: int = 24  # ways kept for each pipe and size
+    kept: int = 48  # ways kept for each pipe and size
 
 
 @dataclass(frozen=True, slots=True)

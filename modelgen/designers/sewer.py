@@ -6,17 +6,20 @@ from functools import partial
 
 import numpy as np
 
+from modelgen.costs.quantities import price_network
 from modelgen.designers.context import Context
 from modelgen.designers.force_mains import add_station, main_of, set_outlet_levels
 from modelgen.designers.levels import Limits, Sink, Size, Span, lay
-from modelgen.designers.sewer_rules import allowed_sizes, cleansing_slope, slope_range, useful_sizes
+from modelgen.designers.sewer_rules import allowed_sizes, cleansing_slope, slope_range, tightest_spacing_m, useful_sizes
 from modelgen.designers.station import pump_flow_lps
 from modelgen.domain.network import Connection, Network, Pipe
-from modelgen.domain.site import Floats, GivenPipe
+from modelgen.domain.site import Floats, GivenPipe, Site
 from modelgen.hydraulics.open_channel import normal_flow
 from modelgen.layout.drainage import Drainage, Envelope, Routing
 from modelgen.layout.given_routing import route_given
 from modelgen.layout.routing import route
+from modelgen.layout.search import improve
+from modelgen.layout.thinning import thin_manholes
 from modelgen.layout.tree import Names, Style, build_network, split_pipe
 from modelgen.loads.flows import Load, accumulate
 from modelgen.messages import msg
@@ -45,23 +48,42 @@ class SewerDesigner:
         self.given = context.corridors.given_pipes
         self.fixed_m = {manhole.id: manhole.invert_m for manhole in context.corridors.given.values()}
 
-    def design(self) -> Network:
-        return self.routed()[1]
+    def drainage(self) -> Drainage:
+        return Drainage(self.context.corridors, self.envelope(), self.context.rates)
 
     def routed(self) -> tuple[Routing, Network]:
         """Routing assumes the smallest pipe. If wider ones then run too deep, it is done again with less room."""
         envelope, tried = self.envelope(), []
         for _ in range(_ATTEMPTS):
             drainage = Drainage(self.context.corridors, envelope, self.context.rates)
-            routing, obstacles = route_given(drainage) if self.given else (route(drainage), [])
+            routing, obstacles = route_given(drainage)[:2] if self.given else (route(drainage), [])
             network = self.size(routing)
             network.obstacles += obstacles
             excess_m = self.excess_depth_m(network)
-            tried.append((excess_m, routing, network))
+            tried.append((excess_m, drainage, routing, network))
             envelope = replace(envelope, max_depth_m=envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
             if not excess_m or obstacles or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3:
                 break
-        return min(tried, key=lambda attempt: attempt[0])[1:]
+        _, drainage, routing, network = min(tried, key=lambda attempt: attempt[0])
+        if self.given or self.context.effort == "quick" or not network.pipes:
+            return routing, network
+        return self._searched(drainage, routing, network)
+
+    def _searched(self, drainage: Drainage, routing: Routing, network: Network) -> tuple[Routing, Network]:
+        """The search works on an estimate, so its result is kept only if it is really better."""
+        for _ in range(_ATTEMPTS):
+            better = improve(drainage, routing)
+            design = self.size(better, thin=True)
+            if not (excess_m := self.excess_depth_m(design)):
+                break
+            envelope = replace(drainage.envelope, max_depth_m=drainage.envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
+            drainage = Drainage(drainage.corridors, envelope, drainage.rates)
+        return (better, design) if self.rank(design) < self.rank(network) else (routing, network)
+
+    def rank(self, network: Network) -> tuple[float, float]:
+        """Lower is better: first within the limits, then cheap."""
+        worth = price_network(network, self.context.project, self.context.rates.prices).present_worth
+        return self.excess_depth_m(network) + len(network.obstacles), worth
 
     def excess_depth_m(self, network: Network) -> float:
         """How far the worst pipe passes the depth limit, or arrives under its outlet."""
@@ -93,16 +115,24 @@ class SewerDesigner:
             least_pump_lps=pump_flow_lps(0.0, self.station_criteria, kind.solids),
         )
 
-    def size(self, routing: Routing) -> Network:
-        names = Names(self.context.corridors)
+    def size(
+        self, routing: Routing, zones: Network | None = None, names: Names | None = None, thin: bool = False
+    ) -> Network:
+        """``zones`` are other systems, already designed, that discharge at the nodes ``routing.fed``."""
+        names = names or Names(self.context.corridors)
+        names.restart("D")
         network = build_network(self.context.corridors, routing, self.kind.style, names)
         for house in network.connections:
             if house.drain_m is None and house.ground_m is not None:
                 house.drain_m = round(house.ground_m - self.criteria.number("drain_depth_m"), 3)
-        inflows_lps = self._accumulate(network)
+        done = _join(network, zones) if zones else set()
+        inflows_lps = self._accumulate(network, done)
         if not self.given and self._split_steep_pipes(network, names):
-            self._accumulate(network)
+            self._accumulate(network, done)
         self._lay(network)
+        if thin and self._thin(network):
+            inflows_lps = self._accumulate(network, done)
+            self._lay(network)
         self.finish_profile(network)
         self._connect_houses(network)
         incoming, outgoing = network.incoming(), network.outgoing()
@@ -140,10 +170,26 @@ class SewerDesigner:
         """What a house's lateral must reach."""
         return pipe.invert_up_m - pipe.slope * chainage_m + pipe.diameter_mm / 1000
 
-    def _accumulate(self, network: Network) -> dict[str, float]:
+    def _thin(self, network: Network) -> bool:
+        project, envelope = self.context.project, self.envelope()
+        if not isinstance(project.source, Site) or self.kind.style.node_kind != "manhole":
+            return False
+        metre_cost = float(self.context.rates.laid_m("sewer_m", envelope.nominal_mm, 1.5))
+        spacing_m = tightest_spacing_m(self.criteria)
+        return thin_manholes(
+            network,
+            project.source.terrain,
+            envelope,
+            spacing_m,
+            project.layout.offset_m,
+            metre_cost,
+            self._highest_crown_m,
+        )
+
+    def _accumulate(self, network: Network, done: set[str]) -> dict[str, float]:
         given_lps = {id_: pipe.design_flow_lps for id_, pipe in self.given.items() if pipe.design_flow_lps is not None}
         pumped_lps = partial(pump_flow_lps, criteria=self.station_criteria, solids=self.kind.solids)
-        return accumulate(network, self.context.flows, self.criteria, given_lps, pumped_lps)
+        return accumulate(network, self.context.flows, self.criteria, given_lps, pumped_lps, done)
 
     def _split_steep_pipes(self, network: Network, names: Names) -> bool:
         """Where the street falls faster than the velocity limit allows, more manholes take up the drops."""
@@ -165,7 +211,7 @@ class SewerDesigner:
     def _lay(self, network: Network) -> None:
         criteria, served = self.criteria, network.served()
         pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "gravity"]
-        receiving = {pipe.end for pipe in network.pipes.values() if pipe.kind == "force_main"}
+        receiving = {pipe.end for pipe in network.pipes.values() if pipe.kind != "gravity"}
         widest_mm = dict.fromkeys(network.nodes, 0.0)
         spans, choices = [], []
         for pipe in pipes:
@@ -252,9 +298,21 @@ class SewerDesigner:
             if house.pipe is None or house.status == "pumped":
                 continue
             pipe = network.pipes[house.pipe]
+            if pipe.service:
+                continue
             if pipe.kind == "force_main":
                 house.status, house.reason = "pumped", msg("design.on_force_main")
                 continue
             crown_m = self.controlling_level_m(pipe, house.chainage_m)
             if (short_m := crown_m - self._highest_crown_m(house)) > 1e-4:
                 house.status, house.reason = "pumped", msg("design.below_sewer", short=short_m)
+
+
+def _join(network: Network, zones: Network) -> set[str]:
+    """Each zone's outlet is a node of the sewer. Returns the IDs of the zones' pipes."""
+    at = {(node.x, node.y): node.id for node in network.nodes.values()}
+    ends = {node.id: at[node.x, node.y] for node in zones.nodes.values() if node.kind == "outlet"}
+    for pipe in zones.pipes.values():
+        pipe.end = ends.get(pipe.end, pipe.end)
+    network.absorb(replace(zones, nodes={id_: node for id_, node in zones.nodes.items() if id_ not in ends}))
+    return set(zones.pipes)

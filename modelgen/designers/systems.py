@@ -1,9 +1,10 @@
 """The kinds of sewer that can be designed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from modelgen.designers.context import Context
 from modelgen.designers.gravity import design_gravity
+from modelgen.designers.mixed import mixed_candidates
 from modelgen.designers.pressure import design_pressure
 from modelgen.designers.solids_free import design_solids_free
 from modelgen.designers.vacuum import design_vacuum
@@ -21,8 +22,16 @@ SYSTEMS: dict[str, Callable[[Context], Network]] = {
 }
 
 
-def design_network(context: Context, system: str) -> Network:
-    network = SYSTEMS[system](context)
+MIXED = "mixed"
+
+
+def candidates(context: Context, system: str) -> Iterator[Network]:
+    """The designs of a system, best first. Only a mixed one has more than one."""
+    for network in mixed_candidates(context) if system == MIXED else [SYSTEMS[system](context)]:
+        yield _annotated(network, context)
+
+
+def _annotated(network: Network, context: Context) -> Network:
     network.exhibits[:0] = _flow_exhibits(network, context)
     standard = context.project.standard
     for section in dict.fromkeys(pipe.system for pipe in network.pipes.values()):

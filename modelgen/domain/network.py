@@ -1,7 +1,7 @@
 """The one network that every system fills and every writer reads."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Literal
 
 from modelgen.domain.exhibits import Exhibit, Notice, Point
@@ -172,6 +172,12 @@ class Network:
     exhibits: list[Exhibit] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     obstacles: list[Notice] = field(default_factory=list)  # why this system cannot serve the site
+
+    def absorb(self, other: "Network") -> None:
+        """Take in all of another network, whose IDs differ from these."""
+        for name in (part.name for part in fields(self)):
+            own = getattr(self, name)
+            (own.update if isinstance(own, dict) else own.extend)(getattr(other, name))
 
     def outgoing(self) -> dict[str, Pipe]:
         return {pipe.start: pipe for pipe in self.pipes.values()}

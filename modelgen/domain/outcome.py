@@ -89,6 +89,7 @@ class Quantity:
     payer: Literal["utility", "household"]
     yearly: bool = False  # an operating cost, not a capital one
     life_years: float | None = None  # replaced this often
+    assumed: bool = True  # its price is not the user's
 
     @property
     def cost(self) -> float:

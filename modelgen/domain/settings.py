@@ -126,6 +126,22 @@ class Sav(Settings):
     seed: int = Field(default=1, ge=0, description="For the household patterns and first pit levels")
 
 
+class Conditions(Settings):
+    """What only the user knows of the site, for the manual's selection matrix."""
+
+    settlement: bool = Field(default=False, description="The soil settles")
+    high_water_table: bool | None = Field(
+        default=None, description="Default: whether ground.water_table_depth_m is under 3"
+    )
+    obstacles: bool = Field(default=False, description="Rivers, canals or the like must be crossed")
+    dense: bool | None = Field(
+        default=None, description="Default: whether there are over 200 people for each km of street"
+    )
+    discharge: Literal["plant", "sewer", "untreated"] | None = Field(
+        default=None, description="To a treatment plant, to an existing sewer, or with no plant at all"
+    )
+
+
 class Economy(Settings):
     discount_rate: float = Field(default=0.08, ge=0, le=0.5, description="Real rate for a year, as a fraction")
     years: int = Field(default=30, ge=1, le=100, description="Period of the present worth")

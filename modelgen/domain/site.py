@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from shapely import Geometry, LineString
 
 from modelgen.domain.exhibits import Notice
-from modelgen.domain.settings import Economy, Ground, LandUse, Layout, Loads, Population, Sap, Sav
+from modelgen.domain.settings import Conditions, Economy, Ground, LandUse, Layout, Loads, Population, Sap, Sav
 from modelgen.messages import Language, Message
 from modelgen.rulebook import Standard
 
@@ -113,6 +113,7 @@ class Project:
     ground: Ground = field(default_factory=Ground)
     economy: Economy = field(default_factory=Economy)
     population: Population | None = None
+    conditions: Conditions = field(default_factory=Conditions)
     sap: Sap = field(default_factory=Sap)
     sav: Sav = field(default_factory=Sav)
     pumps_path: Path | None = None

@@ -57,7 +57,7 @@ def models_of(network: Network, project: Project, system: str) -> list[Model]:
             retries = [partial(text, step_s, 120), partial(text, 0.5, 60)][kind == "day" :]
             models.append(Model(file, kind, text(step_s), quick, partial(run_swmm, file, kind, network), retries))
         for pipe_kind, write in _EPANET_WRITERS.items():
-            for number, pipes in enumerate(_zones(network, pipe_kind, apart=system == "mixed"), 1):
+            for number, pipes in enumerate(_zones(network, pipe_kind, apart=sewers > 0), 1):
                 main = not any(model.kind == kind for model in models)
                 file = f"model{suffix}.inp" if main else f"{pipe_kind}_{number}{suffix}.inp"
                 model = write(network, pipes, project, kind, _title(project, pipes[0].system, kind))

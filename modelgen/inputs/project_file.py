@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from modelgen.domain.settings import Economy, Ground, Layout, Loads, Population, Sap, Sav, Settings
+from modelgen.domain.settings import Conditions, Economy, Ground, Layout, Loads, Population, Sap, Sav, Settings
 from modelgen.messages import DEFAULT_LANGUAGE, Language, msg
 
 FORMAT = 1
@@ -81,6 +81,7 @@ class PlainTables(Settings):
     layout: Layout = Field(default_factory=Layout, description="Where sewers may run")
     ground: Ground = Field(default_factory=Ground, description="What the trench meets")
     population: Population | None = Field(default=None, description="Growth to the design year")
+    conditions: Conditions = Field(default_factory=Conditions, description="For the selection matrix")
     sap: Sap = Field(default_factory=Sap, description="Choices for a pressure sewer")
     sav: Sav = Field(default_factory=Sav, description="Choices for a vacuum sewer")
     economy: Economy = Field(default_factory=Economy, description="Terms of the present worth")

@@ -37,6 +37,7 @@ class Routing:
     outflow: list[int]  # the reach that leaves each node, or -1 at outlets and stations
     heads: dict[int, int] = field(default_factory=dict)  # any other reach with houses → its upper end
     mains: dict[int, list[int]] = field(default_factory=dict)  # station → the reaches of its force main
+    fed: frozenset[int] = frozenset()  # nodes into which another system discharges
 
 
 class Drainage:
@@ -147,7 +148,16 @@ class Drainage:
             return up_m, up_m - self.fall_m[reach]
         return up_m, min(up_m - self.fall_m[reach], self.top_m[record.other(start)] - sag_m)
 
-    def cost(self, reach: int, start: int, up_m: float, down_m: float) -> float:
+    def too_deep(self, reach: int, start: int, up_m: float, down_m: float) -> bool:
+        if up_m < self._starts_m[reach, start][0]:
+            return True
+        record = self.corridors.reaches[reach]
+        return (
+            up_m - down_m > self.fall_m[reach] + 1e-9
+            and down_m < self.floor_m[record.other(start)] + record.relief_m[1]
+        )
+
+    def cost(self, reach: int, start: int, up_m: float, down_m: float, share_built: float = 1.0) -> float:
         """The pipe, the manhole at its start, and the houses that it leaves too low."""
         record, envelope = self.corridors.reaches[reach], self.envelope
         ground_m = self.corridors.ground_m
@@ -155,7 +165,11 @@ class Drainage:
         laid = self._laid[record.easement]
         steps = min(max((depth_m + envelope.diameter_m) / DEPTH_STEP_M, 0), len(laid) - 2)
         price_m = _between(laid, steps)
-        cost = record.length_m * price_m + envelope.node_cost + envelope.node_cost_per_m * (ground_m[start] - up_m)
+        cost = (
+            share_built * record.length_m * price_m
+            + envelope.node_cost
+            + envelope.node_cost_per_m * (ground_m[start] - up_m)
+        )
         at_a, at_b = (up_m, down_m) if start == record.a else (down_m, up_m)
         for share, highest_m in self._taps[reach]:
             short_m = at_a + (at_b - at_a) * share - highest_m

@@ -1,11 +1,14 @@
 """Routing of a drawn layout. Its directions stand; only stations are added, where the depth runs out."""
 
 import math
+from collections.abc import Iterator
 
 from modelgen.domain.exhibits import Notice
 from modelgen.layout.corridors import Corridors
 from modelgen.layout.drainage import Drainage, Routing
 from modelgen.messages import msg
+
+_TRIED_TRUNKS = 5
 
 
 def as_drawn(corridors: Corridors) -> Routing:
@@ -15,8 +18,8 @@ def as_drawn(corridors: Corridors) -> Routing:
     return routing
 
 
-def route_given(drainage: Drainage) -> tuple[Routing, list[Notice]]:
-    """The routing, and the places that gravity cannot drain in the drawn direction."""
+def route_given(drainage: Drainage) -> tuple[Routing, list[Notice], list[list[int]]]:
+    """The routing; and, as notices and as reaches, the climbs that gravity cannot make in the drawn direction."""
     corridors = drainage.corridors
     drawn = as_drawn(corridors).outflow
     routing = Routing(list(drawn))
@@ -26,16 +29,15 @@ def route_given(drainage: Drainage) -> tuple[Routing, list[Notice]]:
         if drawn[node] >= 0 and (manhole.kind == "lift_station" or (drawn[node] in pumped and node not in fed_by_main)):
             routing.mains[node] = _drawn_main(corridors, drawn, pumped, node) or _main(drainage, drawn, node)
     obstacles: list[Notice] = []
-    hopeless: set[int] = set()
-    while (
-        not _has_fixed_levels(corridors) and (low := _first_low_point(drainage, drawn, routing, hopeless)) is not None
-    ):
+    climbs: list[list[int]] = []
+    while not _has_fixed_levels(corridors) and (low := _first_low_point(drainage, drawn, routing, climbs)) is not None:
         main = _main(drainage, drawn, low)
         if len(corridors.touching[low]) > 1 or corridors.given[low].inflow_lps:
             routing.mains[low] = main
             continue
         # Nothing would flow into a station at a head: every house would need a pump of its own.
-        crest = corridors.reaches[_main(drainage, drawn, low, to_crest=True)[-1]].b
+        climbs.append(_main(drainage, drawn, low, to_crest=True))
+        crest = corridors.reaches[climbs[-1][-1]].b
         rise_m = corridors.ground_m[crest] - corridors.ground_m[low]
         message = msg(
             "layout.drawn_uphill",
@@ -45,10 +47,28 @@ def route_given(drainage: Drainage) -> tuple[Routing, list[Notice]]:
             limit=drainage.envelope.max_depth_m,
         )
         obstacles.append(Notice(message, [corridors.places[low]]))
-        hopeless.update(_main(drainage, drawn, low, to_crest=True))
     for station in routing.mains:
         routing.outflow[station] = -1
-    return routing, obstacles
+    return routing, obstacles, climbs
+
+
+def pumped_trunks(drainage: Drainage, routing: Routing) -> Iterator[Routing]:
+    """The routing with one more station, at each of the hollows with the highest climb after them."""
+    corridors, drawn = drainage.corridors, as_drawn(drainage.corridors).outflow
+    pumped = set().union(*routing.mains.values())
+    mains = {
+        node: _main(drainage, drawn, node, to_crest=True)
+        for node, pairs in enumerate(corridors.touching)
+        if drawn[node] >= 0
+        and len(pairs) > 1
+        and all(corridors.ground_m[other] > corridors.ground_m[node] for _, other in pairs)
+    }
+    free = [node for node, main in mains.items() if pumped.isdisjoint(main) and not _has_fixed_levels(corridors)]
+    for node in sorted(
+        free, key=lambda n: corridors.ground_m[n] - corridors.ground_m[corridors.reaches[mains[n][-1]].b]
+    )[:_TRIED_TRUNKS]:
+        outflow = [-1 if other == node else reach for other, reach in enumerate(routing.outflow)]
+        yield Routing(outflow, {}, routing.mains | {node: mains[node]})
 
 
 def _has_fixed_levels(corridors: Corridors) -> bool:
@@ -90,10 +110,10 @@ def _reaches_outlet(drainage: Drainage, drawn: list[int], node: int) -> bool:
     return True
 
 
-def _first_low_point(drainage: Drainage, drawn: list[int], routing: Routing, hopeless: set[int]) -> int | None:
+def _first_low_point(drainage: Drainage, drawn: list[int], routing: Routing, climbs: list[list[int]]) -> int | None:
     """The low point above the first pipe that runs too deep."""
     corridors = drainage.corridors
-    skipped = hopeless.union(*routing.mains.values())
+    skipped = set().union(*climbs, *routing.mains.values())
     order = list(corridors.outlets)
     for node in order:
         order += [other for reach, other in corridors.touching[node] if drawn[other] == reach]

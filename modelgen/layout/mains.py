@@ -132,7 +132,7 @@ class MainPlanner:
                 flows_lps[sink] += self.own_lps[station]
         return flows_lps
 
-    def _added_cost(self, sink: int, mean_lps: float, flows_lps: dict[int, float]) -> float:
+    def added_cost(self, sink: int, mean_lps: float, flows_lps: dict[int, float]) -> float:
         """What more flow into a sink costs from there on; infinite if that leads to no outlet."""
         cost = 0.0
         for station in self.chain(sink):
@@ -152,7 +152,7 @@ class MainPlanner:
             if self.levels_m.get(node, math.inf) == math.inf:
                 continue
             if (sink := self.sink_of[node]) not in added:
-                added[sink] = self._added_cost(sink, mean_lps, flows_lps)
+                added[sink] = self.added_cost(sink, mean_lps, flows_lps)
             rise_m = crest_m - corridors.ground_m[station]
             cost = added[sink] + self.unbuilt_cost[node] + pumping_cost(drainage, mean_lps, length_m, rise_m)
             cost += drainage.loading_cost(mean_lps * _PEAK_FACTOR, self.sewer_m[node])

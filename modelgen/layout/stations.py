@@ -15,14 +15,14 @@ def place_stations(drainage: Drainage) -> list[int]:
     loaded = [index for index, reach in enumerate(corridors.reaches) if reach.houses]
     basins: dict[int, set[int]] = {}
     levels_m = drainage.catchment(drainage.outlet_levels_m)
-    undrained = set(loaded) - _drained(drainage, levels_m)
+    undrained = set(loaded) - drained_reaches(drainage, levels_m)
     while undrained:
         ends = {node for index in undrained for node in (corridors.reaches[index].a, corridors.reaches[index].b)}
         low = min(ends - basins.keys(), key=lambda node: (corridors.ground_m[node], node), default=None)
         if low is None:
             break  # the depth limit leaves no room even for one reach; the checks will say where
         options = {
-            site: _drained(drainage, drainage.catchment({site: drainage.floor_m[site]})) & undrained
+            site: drained_reaches(drainage, drainage.catchment({site: drainage.floor_m[site]})) & undrained
             for site in _sites_below(drainage, low, ends - basins.keys())
         }
         best = max(options, key=lambda site: len(options[site]) * (_WORTH_MOVING if site == low else 1))
@@ -30,8 +30,8 @@ def place_stations(drainage: Drainage) -> list[int]:
         undrained -= options[best]
 
     stations = list(basins)
-    reach = {site: _drained(drainage, drainage.catchment({site: drainage.floor_m[site]})) for site in stations}
-    needing = set(loaded) - _drained(drainage, levels_m)
+    reach = {site: drained_reaches(drainage, drainage.catchment({site: drainage.floor_m[site]})) for site in stations}
+    needing = set(loaded) - drained_reaches(drainage, levels_m)
     for site in sorted(stations, key=lambda site: len(reach[site])):
         others = set().union(*(reach[other] for other in stations if other != site))
         if reach[site] & needing <= others:
@@ -39,7 +39,7 @@ def place_stations(drainage: Drainage) -> list[int]:
     return stations
 
 
-def _drained(drainage: Drainage, levels_m: dict[int, float]) -> set[int]:
+def drained_reaches(drainage: Drainage, levels_m: dict[int, float]) -> set[int]:
     return {
         reach
         for node, level_m in levels_m.items()

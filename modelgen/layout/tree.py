@@ -47,6 +47,9 @@ class Names:
     def follow(self, trial: "Names") -> None:
         self._counts = trial._counts
 
+    def restart(self, prefix: str) -> None:
+        self._counts[prefix] = 0
+
     def next(self, prefix: str) -> str:
         while True:
             self._counts[prefix] += 1
@@ -108,7 +111,7 @@ class _Builder:
         for reach in self.heads_into[node]:
             self._add_head(reach, self.routing.heads[reach], _HEAD_GAP_M)
         reach = self.outflow[node]
-        if not self.arriving[node] and not corridors.given:
+        if not self.arriving[node] and not corridors.given and node not in self.routing.fed:
             if reach >= 0 and corridors.reaches[reach].houses:
                 self._add_head(reach, node, 0.0)
             return

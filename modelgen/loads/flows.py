@@ -1,6 +1,6 @@
 """Mean, minimum and design flows, accumulated down a network."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -120,15 +120,21 @@ def accumulate(
     system: Criteria,
     given_lps: Mapping[str, float],
     pumped_lps: Callable[[float], float],
+    done: Container[str] = (),
 ) -> dict[str, float]:
     """Set every pipe's flows, and return the design flow that enters each station.
 
-    ``pumped_lps`` gives a station's discharge for its design inflow.
+    ``pumped_lps`` gives a station's discharge for its design inflow. The pipes in ``done`` belong to
+    another system and have their flows; they arrive here as pumped flows do.
     """
     arriving = {id_: Load.of(0.0, node.inflow_lps) for id_, node in network.nodes.items()}
     served, fed = network.served(), {pipe.end for pipe in network.pipes.values()}
     station_inflows = {}
     for pipe in network.downstream_order():
+        if pipe.id in done:
+            flow_lps = pipe.design_flow_lps
+            arriving[pipe.end].add(Load(pipe.people, pipe.mean_flow_lps, fixed_lps=flow_lps, pumped_lps=flow_lps))
+            continue
         load, start = arriving[pipe.start], network.nodes[pipe.start]
         if start.kind in _STATIONS:
             inflow_lps = station_inflows[start.id] = rules.design_lps(load, system)

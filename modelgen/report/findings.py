@@ -74,7 +74,10 @@ def verdict(
     """It says "complies" only when everything was evaluated, simulated and can be trusted."""
     counts = check_counts(checks)
     troubles = [msg("report.untrusted_run", file=r.file, trouble=r.trouble) for r in runs if r.trouble]
-    lines = [*troubles, *(reason for reason in reasons if all(reason != run.trouble for run in runs))]
+    lines = [
+        *troubles,
+        *(reason for reason in reasons if all(reason.values.get("trouble", reason) != run.trouble for run in runs)),
+    ]
     lines += [msg(f"report.count_{s}", count=counts[s]) for s in WORST_FIRST[:-1] if counts[s]]
     if not runs and status != "infeasible":
         lines.append(msg("report.not_simulated"))

@@ -21,10 +21,9 @@ from modelgen.report.palette import (
     STATUS_COLOURS,
 )
 from modelgen.report.profiles import Profile
-from modelgen.report.readings import LOT_KINDS, service_pipes
+from modelgen.report.readings import LOT_KINDS, MAJOR_KINDS, service_pipes
 from modelgen.report.sheet import Sheet, figure, formatter, heading, word
 
-_MAJOR = ("lift_station", "vacuum_station", "outlet")  # always labelled
 _MISSING = "#757575"
 
 
@@ -92,7 +91,7 @@ def network_plan(
     marks.append(dots(Message("report.warned_place").text(language), "#f0b42999", 9, spots))
     for kind, colour in NODE_COLOURS.items():
         places = [(node.x, node.y) for node in network.nodes.values() if node.kind == kind]
-        marks.append(dots(word("kind", kind, language), colour, 12 if kind in _MAJOR else 3.5, places))
+        marks.append(dots(word("kind", kind, language), colour, 12 if kind in MAJOR_KINDS else 3.5, places))
     failing = zip(network.nodes.values(), sheets["nodes"].column("status"), strict=True)
     places = [(node.x, node.y) for node, status in failing if status == "fail"]
     marks.append(dots(Message("report.failing_node").text(language), STATUS_COLOURS["fail"], 8, places))
@@ -100,7 +99,7 @@ def network_plan(
     services = service_pipes(network)
     on_profile = {pipe.id: at for at, profile in enumerate(profiles) for pipe in profile.pipes}
     labelled = [
-        (node.id, *local([(node.x, node.y)])[0], node.kind in _MAJOR)
+        (node.id, *local([(node.x, node.y)])[0], node.kind in MAJOR_KINDS)
         for node in network.nodes.values()
         if node.kind not in LOT_KINDS and node.kind != "junction"
     ]

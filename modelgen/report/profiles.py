@@ -118,8 +118,8 @@ def _reaches(line: list[Pipe], network: Network, branching: set[str]) -> Iterato
 
 
 def _grade(pipe: Pipe, peak: Run | None) -> Point | None:
-    # The head at a force main's first node is that of the wet well, before the pumps.
-    if peak is None or pipe.kind == "force_main" or not {pipe.start, pipe.end} <= peak.nodes.keys():
+    # The head at a force main's first node is that of the wet well, before the pumps; a vacuum model has no levels.
+    if peak is None or pipe.kind in ("force_main", "vacuum") or not {pipe.start, pipe.end} <= peak.nodes.keys():
         return pipe.grade_m
     up_m, down_m = peak.nodes[pipe.start].head_m, peak.nodes[pipe.end].head_m
     if pipe.kind != "gravity":

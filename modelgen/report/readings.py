@@ -10,6 +10,7 @@ from modelgen.domain.outcome import Check, CheckStatus, Outcome, Run
 from modelgen.domain.station import Station
 
 WORST_FIRST: tuple[CheckStatus, ...] = ("fail", "not_evaluated", "warn", "pass")
+MAJOR_KINDS = ("lift_station", "vacuum_station", "outlet")  # always labelled
 LOT_KINDS = frozenset({"pump_unit", "valve_pit"})  # one for each house or few: too many to label
 
 

@@ -39,6 +39,7 @@ _DECIMALS = {
     "kw": (3, 2),
     "kwh_year": (1, 0),
     "l": (1, 0),
+    "pct": (2, 1),
 }
 # Columns that hold a fixed English word, and the start of the message that translates it.
 _CODED = {

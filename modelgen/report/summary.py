@@ -14,7 +14,7 @@ from modelgen.report.readings import check_counts, greatest_depth_m
 def design_summary(outcome: Outcome, language: Language) -> dict[str, Any]:
     network, cost = outcome.network, outcome.cost
     unserved = sum(connection.status == "unserved" for connection in network.connections)
-    pipes = network.pipes.values()
+    pipes, served = network.pipes.values(), len(network.connections) - unserved
     return {
         "format": 1,
         "name": outcome.project.name,
@@ -26,7 +26,7 @@ def design_summary(outcome: Outcome, language: Language) -> dict[str, Any]:
         "reasons": [reason.text(language) for reason in outcome.reasons],
         "parcels": {
             "total": len(network.connections),
-            "served": len(network.connections) - unserved,
+            "served": served,
             "unserved": unserved,
         },
         "pumped_parcels": sum(connection.status == "pumped" for connection in network.connections),
@@ -43,6 +43,7 @@ def design_summary(outcome: Outcome, language: Language) -> dict[str, Any]:
             "annual": _rounded(cost.annual, 2),
             "present_worth": _rounded(cost.present_worth, 2),
             "household_present_worth": _rounded(cost.household_present_worth, 2),
+            "present_worth_per_connection": _rounded(cost.present_worth / served if served else None, 2),
             "indicative": cost.indicative,
         },
         "runs": run_summaries(outcome.runs, language),

@@ -7,12 +7,12 @@ from pathlib import Path
 from modelgen.checks.network import check_network
 from modelgen.checks.sewer_runs import flow_match_checks
 from modelgen.checks.verdict import distrust_if_unbalanced, unevaluated_notices, verdict
-from modelgen.costs.prices import load_prices
+from modelgen.costs.price_file import load_prices
 from modelgen.costs.quantities import price_network
 from modelgen.costs.rates import Rates
 from modelgen.designers.context import Context, Effort
 from modelgen.designers.sewer_rules import tightest_spacing_m
-from modelgen.designers.systems import SYSTEMS, design_network
+from modelgen.designers.systems import MIXED, SYSTEMS, candidates
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome, Run
 from modelgen.engines.models import Model, models_of
@@ -22,7 +22,7 @@ from modelgen.layout.survey import survey
 from modelgen.loads.flows import FlowRules
 from modelgen.messages import Language, Message, msg
 from modelgen.rulebook import Criteria
-from modelgen.workflows.options import Progress, RunMode, Teller, require_choice, require_options, speaking
+from modelgen.workflows.options import Progress, RunMode, Teller, in_parallel, require_choice, require_options, speaking
 from modelgen.workflows.results import Design
 
 
@@ -41,7 +41,7 @@ def design(
     Bad input raises :class:`modelgen.InputError`.
     """
     require_options(run, effort, lang)
-    require_choice("system", system, SYSTEMS, lang)
+    require_choice("system", system, [*SYSTEMS, MIXED], lang)
     context, teller = prepare(Path(project), effort, lang, progress)
     return Design(design_outcome(context, system, run, teller))
 
@@ -51,15 +51,25 @@ def prepare(path: Path, effort: Effort, lang: Language | None, progress: Progres
     teller = Teller(progress, project.language)
     teller.step(msg("progress.survey"))
     with speaking(project.language):
-        prices, pumps = load_prices(), read_pumps(project.pumps_path)
+        prices, pumps = load_prices(project.prices_path), read_pumps(project.pumps_path)
         corridors = survey(project, tightest_spacing_m(project.standard["gravity"]))
     return Context(project, corridors, FlowRules.of(project), Rates(project, prices), effort, pumps), teller
 
 
 def design_outcome(context: Context, system: str, run: RunMode, teller: Teller) -> Outcome:
-    project = context.project
+    """The first of a system's designs that complies; failing that, the nearest to it."""
     teller.step(msg("progress.design", system=Message(f"term.{system}")))
-    network = design_network(context, system)
+    outcomes = []
+    with speaking(context.project.language):
+        for network in candidates(context, system):
+            outcomes.append(_judged(network, context, system, run, teller))
+            if outcomes[-1].status == "compliant":
+                return outcomes[-1]
+    return min(outcomes, key=lambda outcome: outcome.status == "infeasible")
+
+
+def _judged(network: Network, context: Context, system: str, run: RunMode, teller: Teller) -> Outcome:
+    project = context.project
     models = models_of(network, project, system)
     runs = [] if network.obstacles else _run(models, run, teller, partial(_settled, network, project.standard["model"]))
     for result in runs:
@@ -93,7 +103,7 @@ def _run(models: list[Model], mode: RunMode, teller: Teller, settled: Callable[[
         "auto": [model for model in models if model.quick],
         "day": models,
     }[mode]
-    return [model.run(teller.step(msg("progress.run", file=model.file)), settled) for model in wanted]
+    return in_parallel(lambda model: model.run(teller.step(msg("progress.run", file=model.file)), settled), wanted)
 
 
 def _settled(network: Network, criteria: Criteria, run: Run) -> bool:

@@ -1,13 +1,17 @@
 """What the commands share: their options, their language and their progress."""
 
-from collections.abc import Callable, Iterable, Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Literal, get_args
+from multiprocessing.pool import ThreadPool
+from typing import Literal, TypeVar, get_args
 
 from modelgen.errors import InputError
 from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, Message, msg
 
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 RunMode = Literal["auto", "peak", "day", "none"]
 Progress = Callable[[str, float | None], None]
 
@@ -46,3 +50,11 @@ def require_options(run: str, effort: str, language: Language | None) -> None:
     require_choice("lang", language or DEFAULT_LANGUAGE, LANGUAGES, None)
     require_choice("run", run, get_args(RunMode), language)
     require_choice("effort", effort, ("quick", "normal"), language)
+
+
+def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
+    """Threads are enough, since the engines run in processes of their own. Ctrl-C does not wait for them."""
+    if len(items) < 2:
+        return [work(item) for item in items]
+    with ThreadPool(min(len(items), max(os.cpu_count() or 1, 2))) as pool:
+        return pool.map(work, items, chunksize=1)

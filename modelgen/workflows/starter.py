@@ -14,6 +14,7 @@ def init(dir: str | Path, *, lang: Language | None = None) -> Path:
     """Write a commented starter project that runs as it is, and return its project file."""
     folder = Path(dir)
     files = {path.name: path for path in sorted(_STARTER.iterdir()) if path.suffix != ".toml"}
+    files["prices.toml"] = Path(__file__).parents[1] / "costs" / "prices.toml"
     files["project.toml"] = _STARTER / f"project.{lang or DEFAULT_LANGUAGE}.toml"
     with speaking(lang):
         for name in reversed(files):

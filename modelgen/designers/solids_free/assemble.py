@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from modelgen.costs.quantities import price_network
 from modelgen.designers.context import Context
 from modelgen.designers.septic import add_tanks
 from modelgen.designers.solids_free.basins import pump_small_basins
@@ -19,11 +18,14 @@ _MOST_DROWNED_HOUSES = 25  # beyond this their pumps cost more than a station
 
 
 def design_solids_free(context: Context) -> Network:
-    designer = SolidsFreeDesigner(context)
-    routing, network = designer.routed()
+    return finish_solids_free(route_solids_free(context, SolidsFreeDesigner(context).routed()), context)
+
+
+def route_solids_free(context: Context, routed: tuple[Routing, Network]) -> Network:
+    designer, (routing, network) = SolidsFreeDesigner(context), routed
     if not context.corridors.given and (smaller := pump_small_basins(designer, routing, network)):
         designer, routing, network = smaller
-    return finish_solids_free(_with_dips(designer, routing, network), context)
+    return _with_dips(designer, routing, network)
 
 
 def finish_solids_free(network: Network, context: Context) -> Network:
@@ -38,19 +40,12 @@ def finish_solids_free(network: Network, context: Context) -> Network:
 
 def _with_dips(designer: SolidsFreeDesigner, routing: Routing, network: Network) -> Network:
     """A sealed dip may cross a hollow in place of a station."""
-    context = designer.context
-
-    def cost(design: Network) -> tuple[float, float]:
-        add_tanks([house for house in design.connections if house.pipe], context.project.standard["tanks"])
-        worth = price_network(design, context.project, context.rates.prices).present_worth
-        return designer.excess_depth_m(design) + len(design.obstacles), worth
-
     if not designer.excess_depth_m(network):
         network.obstacles = []  # a dip has served where open flow could not
     for station in list(routing.mains) if not designer.criteria.flag("falling_only") else ():
         for trial in _without(station, routing, network, designer):
             design = designer.size(trial)
-            if cost(design) < cost(network):
+            if designer.rank(design) < designer.rank(network):
                 routing, network = trial, design
     return network
 

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from modelgen.costs.quantities import price_network
 from modelgen.designers.solids_free.profile import SolidsFreeDesigner
 from modelgen.domain.network import Connection, Network
-from modelgen.layout.drainage import Drainage, Routing
+from modelgen.layout.drainage import Routing
 from modelgen.layout.mains import paths_from
 from modelgen.layout.tree import main_end
 from modelgen.messages import msg
@@ -21,7 +20,7 @@ def pump_small_basins(
     corridors, rates, project = context.corridors, context.rates, context.project
     if not designer.criteria.flag("effluent_pumps"):
         return None
-    sink_of = Drainage(corridors, designer.envelope(), rates).along(routing, list(routing.mains))[1]
+    sink_of = designer.drainage().along(routing, list(routing.mains))[1]
     starts = {reach: node for node, reach in enumerate(routing.outflow) if reach >= 0} | routing.heads
     ends = {station: main_end(corridors, station, main) for station, main in routing.mains.items()}
     basins: dict[int, list[int]] = {station: [] for station in routing.mains}
@@ -70,9 +69,7 @@ def pump_small_basins(
     smaller = SolidsFreeDesigner(replace(context, corridors=replace(corridors, reaches=reaches)))
     trial = Routing(routing.outflow, {i: node for i, node in routing.heads.items() if reaches[i].houses}, mains)
     design = smaller.size(trial)
-    worths = [price_network(n, project, rates.prices).present_worth for n in (design, network)]
-    better = smaller.excess_depth_m(design) <= designer.excess_depth_m(network) and worths[0] < worths[1]
-    return (smaller, trial, design) if better else None
+    return (smaller, trial, design) if smaller.rank(design) < designer.rank(network) else None
 
 
 def _moved(house: Connection, further_m: float) -> Connection:

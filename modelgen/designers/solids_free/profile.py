@@ -7,6 +7,7 @@ from dataclasses import replace
 from modelgen.designers.context import Context
 from modelgen.designers.levels import Size
 from modelgen.designers.pressure_line import fitting
+from modelgen.designers.septic import add_tanks
 from modelgen.designers.sewer import SewerDesigner, SewerKind
 from modelgen.designers.sewer_rules import cleansing_slope
 from modelgen.domain.network import Network, Pipe
@@ -27,6 +28,11 @@ class SolidsFreeDesigner(SewerDesigner):
         node_cost = context.rates.prices.price("structures", "cleanout") / 2
         margin_m = _GRADE_MARGIN_M + criteria.number("min_tank_clearance_m")
         super().__init__(context, SewerKind(STYLE, node_cost, 0.0, pump_cost, solids=False, drain_margin_m=margin_m))
+
+    def rank(self, network: Network) -> tuple[float, float]:
+        """The tanks decide which kind of pump a house is priced with."""
+        add_tanks([house for house in network.connections if house.pipe], self.context.project.standard["tanks"])
+        return super().rank(network)
 
     def drop_rules(self) -> tuple[float, float, float]:
         return 1e3, 1e3, 0.0

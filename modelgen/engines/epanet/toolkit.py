@@ -63,9 +63,8 @@ def describe(toolkit: Toolkit) -> Job:
     for index in range(1, toolkit.engine.ENgetcount(EN.CONTROLCOUNT) + 1):
         kind, switched, watched = (ctypes.c_int() for _ in range(3))
         setting, level = ctypes.c_double(), ctypes.c_double()
-        toolkit.library.EN_getcontrol(
-            toolkit.handle, index, *map(ctypes.byref, (kind, switched, setting, watched, level))
-        )
+        parts: list[Any] = [kind, switched, setting, watched, level]
+        toolkit.library.EN_getcontrol(toolkit.handle, index, *map(ctypes.byref, parts))
         if kind.value == EN.LOWLEVEL:
             links[link_ids[switched.value - 1]]["stop"] = [node_ids[watched.value - 1], level.value]
     return {

@@ -1,7 +1,8 @@
 """A vacuum sewer as a single-phase EPANET model.
 
-A full pipe regains head downhill and a sawtooth does not, so every node lies at its station's
-level, and each pipe's lifts are one pressure-breaker valve. Minus the pressure is then the vacuum.
+A full pipe regains head downhill and a sawtooth does not, so every node lies at level zero, and
+each pipe's lifts are one pressure-breaker valve. Minus the pressure is then the vacuum. At the real
+levels of a mountain town, rounding in those valves keeps EPANET from converging.
 Two-phase friction is carried by a lower Hazen-Williams C.
 """
 
@@ -16,7 +17,7 @@ from modelgen.domain.network import Network, Pipe, ValvePit
 from modelgen.domain.site import Project
 from modelgen.engines.epanet.sections import Sections
 from modelgen.engines.inp_text import number
-from modelgen.engines.marks import flow_tag
+from modelgen.engines.marks import flow_tag, tag
 from modelgen.rulebook import Criteria
 
 VALVE_FLOW_LPS = 2.0
@@ -46,17 +47,17 @@ def vacuum_model(
         arriving_lps[pipe.end] += pipe.design_flow_lps
     for pipe in pipes:
         node, start = network.nodes[pipe.start], pipe.start
-        place, level_m = (node.x, node.y), network.nodes[found[start].station].ground_m
+        place = (node.x, node.y)
         demand = number(arriving_lps[start] - pipe.design_flow_lps if peak else 0, 7)
         if pit := network.pits.get(start):
-            start = model.helper_node(pit.id, "out", (node.x + 1, node.y - 1), level_m, demand)
-            _add_pit(model, pit, place, level_m, valve_id(pipe.start), start, next(shares), criteria)
+            start = model.helper_node(pit.id, "out", (node.x + 1, node.y - 1), 0.0, demand)
+            _add_pit(model, pit, place, valve_id(pipe.start), start, next(shares), criteria)
             if not peak:
-                model.inflow(pit.id, place, level_m - SUMP_DEPTH_M, pit.mean_inflow_lps, next(patterns))
+                model.inflow(pit.id, place, -SUMP_DEPTH_M, pit.mean_inflow_lps, next(patterns))
         else:
-            model.node("JUNCTIONS", start, place, node.kind, level_m, demand)
+            model.node("JUNCTIONS", start, place, node.kind, 0.0, demand)
         if loss_m := static_loss_m(pipe):
-            above, start = start, model.helper_node(pipe.id, "lifted", (node.x + 0.5, node.y + 0.5), level_m)
+            above, start = start, model.helper_node(pipe.id, "lifted", (node.x + 0.5, node.y + 0.5), 0.0)
             model.link(
                 "VALVES",
                 model.names.derived(pipe.id, "lifts"),
@@ -68,13 +69,19 @@ def vacuum_model(
                 loss_m,
                 0,
             )
-        tag = flow_tag(
+        label = flow_tag(
             "service" if pipe.service else "main", pipe, pipe.design_flow_lps if peak else pipe.mean_flow_lps
         )
-        model.link("PIPES", pipe.id, start, pipe.end, tag, pipe.length_m, pipe.diameter_mm, roughness, 0, "OPEN")
+        model.link("PIPES", pipe.id, start, pipe.end, label, pipe.length_m, pipe.diameter_mm, roughness, 0, "OPEN")
     for id_ in dict.fromkeys(budget.station for budget in found.values()):
         node = network.nodes[id_]
-        model.node("RESERVOIRS", id_, (node.x, node.y), node.kind, node.ground_m - found[id_].left_m(criteria))
+        model.node(
+            "RESERVOIRS",
+            id_,
+            (node.x, node.y),
+            tag(node.kind, altitude=max(node.ground_m, 0)),
+            -found[id_].left_m(criteria),
+        )
     note = f"Single phase. C = {roughness:.1f} stands for {factor:g} times the liquid's friction."
     return model.text([*title, note], 0 if peak else 24, "H-W")
 
@@ -83,7 +90,6 @@ def _add_pit(
     model: Sections,
     pit: ValvePit,
     place: tuple[float, float],
-    level_m: float,
     valve: str,
     beyond: str,
     share: float,
@@ -91,7 +97,7 @@ def _add_pit(
 ) -> None:
     """A valve may not touch a tank. Its opening control sets the flow: OPEN would remove the limit."""
     band_m, flow_lps = criteria.number("cycle_volume_l") / 1000 / SUMP_M2, VALVE_FLOW_LPS * pit.valves
-    floor_m = level_m - SUMP_DEPTH_M
+    floor_m = -SUMP_DEPTH_M
     model.tank(pit.id, place, "valve_pit", floor_m, _STOP_M + share * band_m, FULL_M, SUMP_M2 * pit.valves)
     before = model.helper_node(pit.id, "sump", (place[0] + 0.5, place[1] - 0.5), floor_m)
     model.helper_pipe(pit.id, "suction", pit.id, before, 80)

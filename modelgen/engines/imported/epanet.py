@@ -173,7 +173,7 @@ class _Reader:
                 lifts = (self.links[link] for link in path if self.links[link]["type"] == _PBV)
                 imported.budgets[tank] = Budget(
                     station,
-                    atmosphere_share(level_m),
+                    atmosphere_share(self.node_tags[station].values.get("altitude", level_m)),
                     static_m=sum(link["setting"] for link in lifts) * (1 if self.metric else _PSI_M),
                     friction_m=sum(
                         hazen_williams_loss_m(

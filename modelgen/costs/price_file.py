@@ -1,0 +1,74 @@
+"""A user's price book, over the built-in assumptions."""
+
+import difflib
+import math
+import tomllib
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from modelgen.costs.prices import BUILTIN_PATH, PriceBook
+from modelgen.errors import InputError
+from modelgen.inputs.toml_file import read_toml
+from modelgen.messages import msg
+
+
+def load_prices(path: Path | None = None) -> PriceBook:
+    """A price that the file leaves out, or leaves as it was, stays an assumption."""
+    builtin = tomllib.loads(BUILTIN_PATH.read_text(encoding="utf-8"))
+    groups = {name: items for name, items in builtin.items() if isinstance(items, dict)}
+    assumed = {(group, item) for group, items in groups.items() for item in items}
+    if path is None:
+        return PriceBook(builtin["currency"], groups, frozenset(assumed))
+    data = read_toml(path)
+    if data.get("format", 1) != 1:
+        raise InputError(path, "format", msg("input.newer_format", given=data["format"], known=1))
+    for name in data:
+        _require_known(name, [*builtin, "per_usd"], path, name)
+    currency, rate = data.get("currency", "USD"), data.get("per_usd")
+    if not isinstance(currency, str) or not currency.strip():
+        raise InputError(path, "currency", msg("item.bad_currency"))
+    if rate is not None and not _positive(rate):
+        raise InputError(path, "per_usd", msg("item.bad_price", given=rate))
+    for group, items in groups.items():
+        given = data.get(group, {})
+        if not isinstance(given, dict):
+            raise InputError(path, group, msg("item.bad_group", group=group))
+        for item in given:
+            _require_known(item, list(items), path, f"{group}.{item}")
+        for item, usual in items.items():
+            if item in given:
+                _require_price(given[item], usual, group == "life_years", path, f"{group}.{item}")
+                items[item] = given[item]
+                assumed -= {(group, item)} if given[item] != usual else set()
+            elif group != "life_years":
+                if rate is None and currency.strip().upper() != "USD":
+                    raise InputError(path, f"{group}.{item}", msg("item.no_rate", currency=currency))
+                items[item] = (
+                    [[key, price * (rate or 1)] for key, price in usual]
+                    if isinstance(usual, list)
+                    else usual * (rate or 1)
+                )
+    return PriceBook(currency.strip(), groups, frozenset(assumed))
+
+
+def _require_known(key: str, known: list[str], path: Path, place: str) -> None:
+    if key not in known:
+        raise InputError(path, place, msg("item.unknown", nearest=difflib.get_close_matches(key, known, 1, 0)[0]))
+
+
+def _positive(value: Any, or_zero: bool = False) -> bool:
+    return type(value) in (int, float) and math.isfinite(value) and (value > 0 or (or_zero and value == 0))
+
+
+def _require_price(given: Any, usual: Any, is_life: bool, path: Path, place: str) -> None:
+    if not isinstance(usual, list):
+        if not _positive(given, or_zero=True) or (is_life and given < 1):
+            raise InputError(path, place, msg("item.bad_price", given=given))
+        return
+    rows = given if isinstance(given, list) else []
+    paired = all(
+        isinstance(row, list) and len(row) == 2 and _positive(row[0]) and _positive(row[1], True) for row in rows
+    )
+    if not rows or not paired or any(a[0] >= b[0] for a, b in pairwise(rows)):
+        raise InputError(path, place, msg("item.bad_rows", usual=usual[:2]))

@@ -1,0 +1,126 @@
+"""Mixed sewers: gravity or solids-free where the ground allows, and pressure or vacuum in the hollows."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from modelgen.costs.quantities import price_network
+from modelgen.designers.context import Context
+from modelgen.designers.gravity import gravity_designer
+from modelgen.designers.pressure import design_pressure
+from modelgen.designers.sewer import SewerDesigner
+from modelgen.designers.solids_free.assemble import finish_solids_free, route_solids_free
+from modelgen.designers.solids_free.profile import SolidsFreeDesigner
+from modelgen.designers.vacuum import design_vacuum
+from modelgen.designers.zones import Split, drawn_splits, site_splits
+from modelgen.domain.exhibits import Table
+from modelgen.domain.network import Network
+from modelgen.layout.corridors import Corridors
+from modelgen.layout.drainage import Routing
+from modelgen.layout.given_routing import pumped_trunks
+from modelgen.layout.tree import Names
+
+Designer = Callable[[Context], SewerDesigner]
+
+
+def mixed_candidates(context: Context) -> Iterator[Network]:
+    """Every single system and each worthwhile mix, cheapest first.
+
+    Pressure and vacuum over the whole site are designed only once their least possible cost is in reach.
+    """
+
+    def worth(network: Network) -> float:
+        return price_network(network, context.project, context.rates.prices).present_worth
+
+    designs = [*_with_sewer(context, gravity_designer, False), *_with_sewer(context, SolidsFreeDesigner, True)]
+    queue: list[tuple[float, Network | Callable[[Context], Network]]] = [(worth(design), design) for design in designs]
+    queue += [(_least_worth(context, "sap"), design_pressure), (_least_worth(context, "sav"), design_vacuum)]
+    while queue:
+        entry = queue.pop(min(range(len(queue)), key=lambda at: queue[at][0]))[1]
+        if isinstance(entry, Network):
+            yield entry
+        else:
+            queue.append((worth(design := entry(context)), design))
+
+
+def _least_worth(context: Context, system: str) -> float:
+    """The works on the lots alone."""
+    rates, price = context.rates, context.rates.prices.price
+    houses = [house for reach in context.corridors.reaches for house in reach.houses]
+    each = rates.house_pump(f"{context.project.sap.kind}_unit") * min(model.relative_cost for model in context.pumps)
+    if system == "sav":
+        each = (price("structures", "valve_pit") + price("machines", "vacuum_valve")) / context.project.standard[
+            "sav"
+        ].number("max_pit_houses")
+    return sum(
+        each + price("lot_works", "connection") + house.lateral_m * price("lot_works", "lateral_m") for house in houses
+    )
+
+
+def _with_sewer(context: Context, make: Designer, tanks: bool) -> Iterator[Network]:
+    designer = make(context)
+    routing, network = designer.routed()
+
+    def finished(design: Network) -> Network:
+        return finish_solids_free(design, context) if tanks else design
+
+    yield finished(route_solids_free(context, (routing, network)) if tanks else network)
+    if tanks:  # what joins a solids-free sewer must have left its solids in a tank
+        context = replace(
+            context, project=replace(context.project, sap=context.project.sap.model_copy(update={"kind": "step"}))
+        )
+    if context.corridors.given:
+        yield from (finished(designer.size(trunk)) for trunk in pumped_trunks(designer.drainage(), routing))
+    if not any(model.kind == context.project.sap.kind for model in context.pumps):
+        return
+    splits = (
+        drawn_splits(designer, routing) if context.corridors.given else site_splits(designer, routing, vacuum=not tanks)
+    )
+    for split in splits:
+        if mix := _mix(context, make, split):
+            yield finished(mix)
+
+
+def _mix(context: Context, make: Designer, split: Split) -> Network | None:
+    corridors = context.corridors
+    designer = make(replace(context, corridors=split.sewers))
+    routing = designer.routed()[0]
+    inlets = set(split.inlets) or _wet_nodes(split.sewers, routing)
+    names, zones = Names(corridors), Network()
+    for design, zone in ((design_pressure, split.pressure), (design_vacuum, split.vacuum)):
+        if zone:
+            outlets = {node: corridors.outlets.get(node) for node in _bordering(zone, inlets)}
+            designed = design(replace(context, corridors=replace(zone, outlets=outlets)), names)
+            if designed.obstacles:
+                return None
+            designed.exhibits = [e for e in designed.exhibits if not (isinstance(e, Table) and e.name == "tanks")]
+            zones.absorb(designed)
+    number = {place: node for node, place in enumerate(corridors.places)}
+    fed = frozenset(number[node.x, node.y] for node in zones.nodes.values() if node.kind == "outlet")
+    network = designer.size(replace(routing, fed=fed), zones, names, thin=context.effort == "normal")
+    position = {parcel: at for at, parcel in enumerate(corridors.parcel_ids)}
+    network.connections.sort(key=lambda house: position[house.parcel])
+    return None if designer.excess_depth_m(network) else network
+
+
+def _wet_nodes(corridors: Corridors, routing: Routing) -> set[int]:
+    """The manholes, stations and outlets of a routing, short of its heads."""
+    wet = set(corridors.outlets)
+    starts = {reach: node for node, reach in enumerate(routing.outflow) if reach >= 0} | routing.heads
+    for index, start in starts.items():
+        node = corridors.reaches[index].other(start) if corridors.reaches[index].houses else -1
+        while node >= 0 and node not in wet:
+            wet.add(node)
+            node = corridors.reaches[routing.outflow[node]].other(node) if routing.outflow[node] >= 0 else -1
+    return wet
+
+
+def _bordering(zone: Corridors, inlets: set[int]) -> list[int]:
+    """The inlets that a zone's houses can reach without passing another."""
+    nodes = list(dict.fromkeys(end for reach in zone.reaches if reach.houses for end in (reach.a, reach.b)))
+    seen = set(nodes)
+    for node in nodes:
+        for _, other in zone.touching[node] if node not in inlets else ():
+            if other not in seen:
+                seen.add(other)
+                nodes.append(other)
+    return sorted(seen & inlets)

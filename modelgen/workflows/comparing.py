@@ -1,0 +1,83 @@
+"""The ``compare`` command."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from modelgen.checks.selection import advice
+from modelgen.costs.sensitivity import scenarios
+from modelgen.designers.context import Effort
+from modelgen.designers.systems import MIXED, SYSTEMS
+from modelgen.domain.outcome import Outcome
+from modelgen.messages import Language
+from modelgen.report.compare_files import Contest, comparison_sheet, comparison_summary, write_comparison
+from modelgen.report.tables import data_frame
+from modelgen.workflows.designing import design_outcome, prepare
+from modelgen.workflows.options import Progress, RunMode, in_parallel, require_options
+from modelgen.workflows.output import write_folder
+from modelgen.workflows.results import Design
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Comparison:
+    """Every kind of sewer on one site."""
+
+    def __init__(self, contest: Contest) -> None:
+        self._contest = contest
+        self.language = contest.project.language
+        self.designs = {system: Design(outcome) for system, outcome in contest.outcomes.items()}
+
+    @property
+    def recommended(self) -> str | None:
+        """The compliant system with the least present worth."""
+        return self._contest.recommended
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The contents of ``summary.json``."""
+        return comparison_summary(self._contest, self.language)
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """The contents of ``comparison.csv``."""
+        return data_frame(comparison_sheet(self._contest, self.language))
+
+    def write(self, dir: str | Path) -> Path:
+        """Write the comparison, and a folder for each system, into a folder, and return it."""
+        contest, language = self._contest, self.language
+        return write_folder(
+            Path(dir), lambda to: write_comparison(contest, to, language), contest.project.input_files, language
+        )
+
+
+def compare(
+    project: str | Path,
+    *,
+    run: RunMode = "auto",
+    effort: Effort = "normal",
+    lang: Language | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Design, simulate and check every kind of sewer, and recommend one. Nothing is written."""
+    require_options(run, effort, lang)
+    context, teller = prepare(Path(project), effort, lang, progress)
+    # Pressure first: its daily run is the longest.
+    order = sorted([*SYSTEMS, MIXED], key=lambda system: system != "sap")
+    done = dict(
+        zip(order, in_parallel(lambda system: design_outcome(context, system, run, teller), order), strict=True)
+    )
+    outcomes = {system: done[system] for system in (*SYSTEMS, MIXED)}
+    rivals = {system: outcome.cost for system, outcome in outcomes.items() if outcome.status == "compliant"}
+    if _is_single(outcomes[MIXED], [outcomes[system] for system in rivals if system != MIXED]):
+        rivals.pop(MIXED, None)
+    recommended = min(rivals, key=lambda system: rivals[system].present_worth, default=None)
+    tests = scenarios(rivals, context.project.economy) if rivals else []
+    return Comparison(
+        Contest(context.project, outcomes, list(rivals), recommended, tests, advice(context.project, context.corridors))
+    )
+
+
+def _is_single(mixed: Outcome, singles: list[Outcome]) -> bool:
+    return any(single.cost.quantities == mixed.cost.quantities for single in singles)
