@@ -41,6 +41,7 @@ def thin_manholes(
     grounds = ground_profiles([(above.vertices[0], below.vertices[-1], False) for above, below in pairs], terrain)
     offers = []
     for (above, below), ground in zip(pairs, grounds, strict=True):
+        ground[0], ground[-1] = above.ground[0], (ground[-1][0], below.ground[-1][1])  # the manholes keep their rims
         length_m, scale = ground[-1][0], ground[-1][0] / (above.length_m + below.length_m)
         houses = [
             (h, (h.chainage_m + (above.length_m if h.pipe == below.id else 0)) * scale)

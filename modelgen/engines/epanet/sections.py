@@ -96,10 +96,20 @@ class Sections:
             self.rows["CONTROLS"].append([f"LINK {link} {setting} IF NODE {tank} {side} {number(level_m, 4)}"])
 
     def text(
-        self, title: Sequence[str], hours: int, headloss: str, specific_gravity: float = 1.0, step: str = "0:15"
+        self,
+        title: Sequence[str],
+        hours: int,
+        headloss: str,
+        specific_gravity: float = 1.0,
+        step: str = "0:15",
+        accuracy: float = 0.0001,
     ) -> str:
         options = Template(_OPTIONS.read_text(encoding="utf-8")).substitute(
-            duration=f"{hours}:00", step=step, headloss=headloss, specific_gravity=number(specific_gravity)
+            duration=f"{hours}:00",
+            step=step,
+            headloss=headloss,
+            accuracy=number(accuracy),
+            specific_gravity=number(specific_gravity),
         )
         body = "".join(section(name, header, self.rows[name]) for name, header in _HEADERS.items())
         return section("TITLE", "", [[line] for line in title]) + body + options + "[END]\n"

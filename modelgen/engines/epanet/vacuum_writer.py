@@ -1,8 +1,8 @@
 """A vacuum sewer as a single-phase EPANET model.
 
 A full pipe regains head downhill and a sawtooth does not, so every node lies at level zero, and
-each pipe's lifts are one pressure-breaker valve. Minus the pressure is then the vacuum. At the real
-levels of a mountain town, rounding in those valves keeps EPANET from converging.
+each pipe's lifts are one pressure-breaker valve. Minus the pressure is then the vacuum. Real
+levels would also add rounding in those valves.
 Two-phase friction is carried by a lower Hazen-Williams C.
 """
 
@@ -83,7 +83,8 @@ def vacuum_model(
             -found[id_].left_m(criteria),
         )
     note = f"Single phase. C = {roughness:.1f} stands for {factor:g} times the liquid's friction."
-    return model.text([*title, note], 0 if peak else 24, "H-W")
+    # With every valve shut the flows are so small that rounding in the lifts' valves is a share of them.
+    return model.text([*title, note], 0 if peak else 24, "H-W", accuracy=0.001 if peak else 0.01)
 
 
 def _add_pit(
