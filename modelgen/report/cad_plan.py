@@ -1,6 +1,7 @@
 """plan.dxf: the plan in real coordinates, with its legend and the profiles beside it."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -16,7 +17,7 @@ from modelgen.report.findings import Verdict
 from modelgen.report.lettering import Lettering, stacked
 from modelgen.report.profile_drawing import cad_profile
 from modelgen.report.profiles import Profile, Reach
-from modelgen.report.readings import LOT_KINDS
+from modelgen.report.readings import LOT_KINDS, service_pipes
 from modelgen.report.sheet import word
 
 # (colour, weight). The name of a layer is the message ``report.layer_<key>``.
@@ -24,7 +25,7 @@ from modelgen.report.sheet import word
 _LAYERS = {
     "streets": (9, 9), "parcels": (253, 9), "laterals": (9, 5), "unserved": (1, 25),
     "gravity": (150, 40), "force_main": (30, 50), "pressure": (200, 40), "vacuum": (124, 40),
-    "arrows": (7, 18), "nodes": (7, 25), "fittings": (6, 18),
+    "services": (200, 13), "arrows": (7, 18), "nodes": (7, 25), "fittings": (6, 18),
     "node_labels": (7, 13), "pipe_labels": (150, 13), "main_labels": (30, 13),
     "crowded": (8, 13), "legend": (7, 18),
     "grid": (9, 5), "frame": (7, 13), "ground": (34, 25), "pipe": (7, 25), "structure": (7, 18),
@@ -37,6 +38,7 @@ def _square(half_m: float) -> list[Point]:
     return [(-half_m, -half_m), (half_m, -half_m), (half_m, half_m), (-half_m, half_m)]
 
 
+_BOW_TIE = [(-0.9, -0.6), (0.9, 0.6), (0.9, -0.6), (-0.9, 0.6)]
 _SYMBOLS = {
     "manhole": Symbol([1.0]),
     "cleanout": Symbol([0.7, 0.3]),
@@ -46,7 +48,16 @@ _SYMBOLS = {
     "lift_station": Symbol([2.0], [(2, 0), (-1, 1.73), (-1, -1.73)]),
     "vacuum_station": Symbol([1.4], _square(2.0)),
     "outlet": Symbol([2.0, 1.0]),
-    "fitting": Symbol([], [(-0.9, -0.6), (0.9, 0.6), (0.9, -0.6), (-0.9, 0.6)]),
+    "fitting": Symbol([0.5], _square(0.9)),  # any kind without a symbol of its own
+    "air_valve": Symbol([], [(0, 0), (0, 1.2), (-0.8, 1.2), (0, 2.4), (0.8, 1.2), (0, 1.2)]),
+    "drain_valve": Symbol([], [(0, 0), (0, -1.2), (-0.8, -1.2), (0, -2.4), (0.8, -1.2), (0, -1.2)]),
+    "vent": Symbol([], [(0, 0), (0, 2.2), (-0.8, 2.2), (0.8, 2.2), (0, 2.2)]),
+    "flushing_point": Symbol([], [(1.1, 0), (0, 1.1), (-1.1, 0), (0, -1.1)]),
+    "isolation_valve": Symbol([], _BOW_TIE),
+    "sustaining_valve": Symbol([1.4], _BOW_TIE),
+    "valve_box": Symbol([], _square(1.3)),
+    "vacuum_gauge": Symbol([0.9], [(0, 0), (1.3, 1.3)]),
+    "vacuum_lift": Symbol([], [(-0.9, -0.9), (0, -0.9), (0, 0.9), (0.9, 0.9), (0, 0.9), (0, -0.9)]),
     "unserved": Symbol([1.2], [(-0.85, -0.85), (0.85, 0.85), (0, 0), (-0.85, 0.85), (0.85, -0.85), (0, 0)]),
     "arrow": Symbol([], [(1.1, 0), (-1.1, 0.6), (-1.1, -0.6)]),
 }
@@ -95,12 +106,29 @@ def _network(dxf: Dxf, network: Network) -> None:
             dxf.symbol("unserved", "unserved", connection.place)
         elif connection.place and connection.tap:
             dxf.line("laterals", [connection.place, connection.tap])
+    services = service_pipes(network)
     for pipe in network.pipes.values():
-        dxf.line(pipe.kind, pipe.vertices)
+        dxf.line("services" if pipe.id in services else pipe.kind, pipe.vertices)
     for node in network.nodes.values():
         dxf.symbol("nodes", node.kind, (node.x, node.y))
     for fitting in network.fittings:
-        dxf.symbol("fittings", "fitting", fitting.place)
+        dxf.symbol("fittings", _fitting_symbol(fitting.kind), fitting.place)
+
+
+def _fitting_symbol(kind: str) -> str:
+    return kind if kind in _SYMBOLS else "fitting"
+
+
+def _fitting_callouts(network: Network, language: Language) -> list[tuple[str, list[str], Point]]:
+    """A lone symbol is read from the legend; those that share a place are listed once."""
+    places: dict[Point, Counter[str]] = {}
+    for fitting in network.fittings:
+        places.setdefault(fitting.place, Counter())[fitting.kind] += 1
+    return [
+        ("fittings", [f"{count} × {word('kind', kind, language)}" for kind, count in kinds.items()], place)
+        for place, kinds in places.items()
+        if kinds.total() > 1 or not kinds.keys() <= _SYMBOLS.keys()
+    ]
 
 
 def _labels(dxf: Dxf, network: Network, reaches: list[Reach], language: Language) -> int:
@@ -108,10 +136,12 @@ def _labels(dxf: Dxf, network: Network, reaches: list[Reach], language: Language
     lettering = Lettering()
     for pipe in network.pipes.values():
         lettering.avoid(pipe.vertices)
+    # The junctions that have a column in a profile are named here too.
+    ends = {end for reach in reaches for end in (reach.pipes[0].start, reach.pipes[-1].end)}
     callouts: list[tuple[str, list[str], Point]] = [
         ("node_labels", [node.id, f"{node.ground_m:.2f}", f"{node.invert_m:.2f}"], (node.x, node.y))
         for node in network.nodes.values()
-        if node.kind not in LOT_KINDS and node.kind != "junction"
+        if node.kind not in LOT_KINDS and (node.kind != "junction" or node.id in ends)
     ]
     for reach in reaches:
         stretches = (stretch for pipe in reach.pipes for stretch in pairwise(pipe.vertices))
@@ -130,7 +160,7 @@ def _labels(dxf: Dxf, network: Network, reaches: list[Reach], language: Language
                 dxf.text(layer, name)
         else:
             callouts.append((layer, [reach.name, text], middle))
-    callouts += [("fittings", [word("kind", f.kind, language)], f.place) for f in network.fittings]
+    callouts += _fitting_callouts(network, language)
     crowded = 0
     for layer, texts, place in callouts:
         if found := lettering.near(texts, place):
@@ -165,17 +195,23 @@ def _legend(
     for kind in dict.fromkeys(pipe.kind for pipe in network.pipes.values()):
         write(word("kind", kind, language), indent_m=14)
         dxf.line(kind, [(x, y + 1.2), (x + 10, y + 1.2)])
+    if service_pipes(network):
+        write(msg("report.legend_service").text(language), indent_m=14)
+        dxf.line("services", [(x, y + 1.2), (x + 10, y + 1.2)])
     symbols = {node.kind: f"term.{node.kind}" for node in network.nodes.values()} | {"arrow": "report.legend_arrow"}
-    if network.fittings:
-        symbols["fitting"] = "report.table_fittings"
+    for fitting in network.fittings:
+        name = _fitting_symbol(fitting.kind)
+        symbols[name] = "report.table_fittings" if name == "fitting" else f"term.{name}"
     if any(connection.status == "unserved" for connection in network.connections):
         symbols["unserved"] = "report.parcel_unserved"
     for name, key in symbols.items():
         write(Message(key).text(language), indent_m=14)
         dxf.symbol("legend", name, (x + 5, y + 1.2))
-    for style in ("ground", "water"):
+    tanks = any(connection.tank_l for connection in network.connections)
+    for style in ("ground", "water", "tank") if tanks else ("ground", "water"):
         write(Message(f"report.profile_{style}").text(language), indent_m=14)
-        dxf.line(style, [(x, y + 1.2), (x + 10, y + 1.2)])
+        mark = [(x + 5, y + 0.6), (x + 5.7, y + 1.8), (x + 4.3, y + 1.8), (x + 5, y + 0.6)]
+        dxf.line(style, mark if style == "tank" else [(x, y + 1.2), (x + 10, y + 1.2)])
     for note in notes:
         write(note.text(language))
     return y

@@ -7,15 +7,16 @@ from typing import Any
 
 from modelgen.domain.exhibits import Step
 from modelgen.domain.outcome import Outcome, Quantity
-from modelgen.domain.site import Project, Site
-from modelgen.messages import Language, msg
+from modelgen.domain.site import GivenNetwork, Project, Site
+from modelgen.messages import Language, Message, msg
 from modelgen.report.findings import Verdict, verdict
+from modelgen.report.formulas import design_formulas
 from modelgen.report.page import fixed, write_page
 from modelgen.report.plan import design_plan
 from modelgen.report.profile_drawing import page_profile
 from modelgen.report.profiles import Profile
-from modelgen.report.readings import ordered_stations
-from modelgen.report.sheet import Sheet
+from modelgen.report.readings import ordered_stations, service_pipes
+from modelgen.report.sheet import Sheet, figure
 from modelgen.rulebook import Criterion
 
 _PIPE_COLUMNS = (
@@ -23,6 +24,7 @@ _PIPE_COLUMNS = (
     *("nominal_mm", "diameter_mm", "slope", "ground_up_m", "ground_down_m", "invert_up_m", "invert_down_m"),
     *("max_depth_m", "velocity_ms", "depth_ratio", "simulated_flow_lps", "status"),
 )
+_STUDY = "loads."  # the catalogue that titles the exhibits of the flow study
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
 _STATION_COLUMNS = (
     *("id", "peak_inflow_lps", "duty_pumps", "standby_pumps", "pump_flow_lps", "total_head_m", "power_kw"),
@@ -40,6 +42,9 @@ def write_report(
 ) -> None:
     drawn = [(profile.title(language), page_profile(profile, language)) for profile in profiles]
     unserved = [row for row in sheets["connections"].rows if row[4] == "unserved"]
+    services = service_pipes(outcome.network)
+    sewers = [row for row in sheets["pipes"].rows if row[0] not in services]
+    exhibits = outcome.network.exhibits
     write_page(
         "design.html",
         path,
@@ -49,11 +54,15 @@ def write_report(
         verdict=design_verdict(outcome),
         inputs=list(_inputs(outcome)),
         criteria=_criteria(outcome),
+        formulas=design_formulas(outcome),
+        study=[exhibit for exhibit in exhibits if exhibit.title.key.startswith(_STUDY)],
+        calculations=[exhibit for exhibit in exhibits if not exhibit.title.key.startswith(_STUDY)],
+        services=len(services),
         unserved=replace(sheets["connections"], rows=unserved).select(("parcel", "people", "reason")),
         plan=design_plan(outcome, sheets, profiles, language),
         profiles=[(title, drawing.svg(title)) for title, drawing in drawn],
         profile_styles={style for _, drawing in drawn for style in drawing.lines},
-        pipes=sheets["pipes"].select(_PIPE_COLUMNS),
+        pipes=replace(sheets["pipes"], rows=sewers).select(_PIPE_COLUMNS),
         stations=ordered_stations(outcome.network),
         station_table=sheets["stations"].select(_STATION_COLUMNS) if "stations" in sheets else None,
         capital=_by_group([q for q in outcome.cost.quantities if not q.yearly]),
@@ -83,6 +92,8 @@ def _criteria(outcome: Outcome) -> dict[str, list[Criterion]]:
     network, standard = outcome.network, outcome.project.standard
     used = ["loads", outcome.system, *(pipe.system for pipe in network.pipes.values())]
     used += ["station"] if network.stations else []
+    used += ["tanks"] if any(connection.tank_l for connection in network.connections) else []
+    used += ["model"] if outcome.runs else []
     sections = {name: list(standard[name]) for name in dict.fromkeys(used) if name in standard.sections}
     factor = _return_factor(outcome.project)
     sections["loads"] = [factor if c.key == factor.key else c for c in sections["loads"]]
@@ -107,6 +118,7 @@ def _inputs(outcome: Outcome) -> Iterator[Step]:
     yield Step(msg("report.input_water_use"), project.loads.water_use_lpcd)
     return_factor = project.loads.return_factor or project.standard["loads"].number("return_factor")
     yield Step(msg("criterion.return_factor"), return_factor)
+    yield from _other_loads(project)
     for name in ("water_table_depth_m", "rock_depth_m"):
         depth_m = getattr(project.ground, name)
         label = msg(f"report.input_{name}")
@@ -114,6 +126,29 @@ def _inputs(outcome: Outcome) -> Iterator[Step]:
     yield Step(msg("report.input_paved"), project.ground.paved_fraction * 100, "%")
     yield Step(msg("report.input_discount"), project.economy.discount_rate * 100, "%")
     yield Step(msg("report.input_years"), project.economy.years)
+
+
+def _other_loads(project: Project) -> Iterator[Step]:
+    """Only those that the project gives."""
+    loads = project.loads
+    if population := project.population:
+        yield Step(msg("report.input_census"), "; ".join(f"{y:.0f}: {fixed(n)}" for y, n in population.census))
+        yield Step(msg("report.input_design_years"), ", ".join(map(str, population.years)))
+        if population.coverage:
+            yield Step(msg("report.input_coverage"), ", ".join(figure(100 * c) for c in population.coverage), "%")
+        if population.growth_rate is not None:
+            yield Step(msg("report.input_growth"), 100 * population.growth_rate, "%")
+    manholes = project.source.manholes if isinstance(project.source, GivenNetwork) else []
+    steps = [
+        Step(msg("report.input_infiltration_lps_km"), loads.infiltration_lps_km, "L/s/km"),
+        Step(msg("report.input_infiltration_lps_manhole"), loads.infiltration_lps_manhole, "L/s"),
+        Step(msg("report.input_wrong_connections"), 100 * loads.wrong_connections, "%"),
+        Step(msg("report.input_inflows"), sum(manhole.inflow_lps for manhole in manholes), "L/s"),
+    ]
+    yield from (step for step in steps if step.value)
+    for source in loads.sources:
+        label = msg("report.input_source", name=source.name, use=Message(f"report.use_{source.use}"))
+        yield Step(label, source.flow_lps, "L/s")
 
 
 def _crs_name(crs: str) -> str:

@@ -1,5 +1,7 @@
 """The template environment that every HTML report shares. See ``templates/report/macros.html``."""
 
+import re
+from dataclasses import replace
 from functools import cache, partial
 from html import escape
 from pathlib import Path
@@ -14,6 +16,7 @@ from modelgen.report.sheet import Sheet, figure, formatter, heading, table_sheet
 from modelgen.rulebook.criteria import Rows
 
 _TEMPLATES = Path(__file__).parent.parent / "templates" / "report"
+_POWER = re.compile(r"\^(?:\(([^()]*)\)|(\d+(?:\.\d+)?|\w))")
 
 
 def write_page(template: str, path: Path, language: Language, **context: object) -> None:
@@ -43,8 +46,9 @@ def _environment(language: Language) -> Environment:
         exhibit_kind=lambda exhibit: type(exhibit).__name__,
         fixed=fixed,
         html_table=partial(_html_table, language=language),
+        powers=_powers,
         shown=partial(_shown, language=language),
-        table_sheet=partial(table_sheet, language=language),
+        table_sheet=lambda table, listed: table_sheet(replace(table, rows=table.rows[:listed]), language),
         unit=partial(unit_text, language=language),
         value_and_limit=value_and_limit,
     )
@@ -54,6 +58,15 @@ def _environment(language: Language) -> Environment:
 def fixed(value: float, places: int = 0) -> str:
     """Thousands are set apart by a narrow space, which no country reads as a decimal mark."""
     return f"{value:,.{places}f}".replace(",", "\u202f")
+
+
+def _powers(formula: str) -> Markup:
+    """Exponents raised.
+
+    >>> print(_powers("R^(2/3)/D^4.87"))
+    R<sup>2/3</sup>/D<sup>4.87</sup>
+    """
+    return Markup(_POWER.sub(r"<sup>\1\2</sup>", escape(formula)))
 
 
 def _asset(name: str) -> Markup:

@@ -6,6 +6,7 @@ from functools import cache
 from itertools import accumulate
 
 from modelgen.domain.exhibits import Point
+from modelgen.domain.network import Node
 from modelgen.messages import Language, Message
 from modelgen.report.drawing import LETTER_WIDTH, Drawing, Label, round_step
 from modelgen.report.profiles import Profile
@@ -50,7 +51,7 @@ def _lines(profile: Profile) -> Iterator[tuple[str, list[Point]]]:
     """(style, points) in chainage on the sheet and level."""
     at_m = 0.0
     ground: list[Point] = []
-    yield "structure", [(0.0, profile.nodes[0].invert_m), (0.0, profile.nodes[0].ground_m)]
+    yield from _structure(profile.nodes[0], 0.0)
     for reach, node in zip(profile.reaches, profile.nodes[1:], strict=True):
         for pipe in reach.pipes:
             ground += [(at_m + x, z) for x, z in pipe.ground]
@@ -62,8 +63,13 @@ def _lines(profile: Profile) -> Iterator[tuple[str, list[Point]]]:
             for chainage_m, level_m in profile.tanks.get(pipe.id, ()):
                 yield "tank", [(at_m + chainage_m, level_m)]
             at_m += pipe.length_m
-        yield "structure", [(at_m, node.invert_m), (at_m, node.ground_m)]
+        yield from _structure(node, at_m)
     yield "ground", ground
+
+
+def _structure(node: Node, at_m: float) -> Iterator[tuple[str, list[Point]]]:
+    """A junction is a buried fitting: it has a guide line but no shaft."""
+    yield "grid" if node.kind == "junction" else "structure", [(at_m, node.invert_m), (at_m, node.ground_m)]
 
 
 def _draw(
@@ -140,7 +146,8 @@ def _band(drawing: Drawing, profile: Profile, chainages: list[float], columns: l
     def write(texts: tuple[str, ...], x: float, first_row: int, room: float) -> None:
         for row, text in enumerate(texts, first_row):
             if text:
-                height = min(_TEXT, round(room / (len(text) * LETTER_WIDTH), 2))
+                letters = len(text) + ("…" in text)  # an ellipsis is as wide as two
+                height = min(_TEXT, round(room / (letters * LETTER_WIDTH), 2))
                 drawing.labels.append(Label(text, x, _baseline(row), height))
 
     inverts_in = [profile.invert_in_m, *(reach.pipes[-1].invert_down_m for reach in profile.reaches)]
@@ -151,10 +158,11 @@ def _band(drawing: Drawing, profile: Profile, chainages: list[float], columns: l
         shown = ("" if level is None else f"{level:.2f}" for level in levels)
         write((node.id, f"{kilometres:.0f}+{metres:05.1f}", *shown), columns[at], 0, _GAP - 0.5)
         drawing.line("frame", [(columns[at], 0.2), (columns[at], split)])
+    varies = Message("report.varies").text(language)
     for reach, left, next_left in zip(profile.reaches, columns, columns[1:], strict=False):
         pipe, slope = reach.pipes[-1], reach.slope
         texts = (
-            *(reach.name, f"{reach.length_m:.1f}", "" if slope is None else f"{slope * 1000:.1f}"),
+            *(reach.name, f"{reach.length_m:.1f}", varies if slope is None else f"{slope * 1000:.1f}"),
             *(f"{pipe.nominal_mm or pipe.diameter_mm:.0f}", f"{pipe.design_flow_lps:.2f}"),
             f"{pipe.velocity_ms:.2f}",
         )

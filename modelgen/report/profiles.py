@@ -15,7 +15,7 @@ _REACH_M = 150.0
 
 @dataclass(frozen=True, slots=True)
 class Reach:
-    """One pipe, or a run of like pipes that only house services divide."""
+    """One pipe, or a run of like pressure or vacuum pipes that only house services divide."""
 
     pipes: list[Pipe]
 
@@ -109,7 +109,8 @@ def _reaches(line: list[Pipe], network: Network, branching: set[str]) -> Iterato
     for pipe in line[1:]:
         plain = network.nodes[pipe.start].kind == "junction" and pipe.start not in branching
         alike = pipe.diameter_mm == reach.pipes[-1].diameter_mm
-        if plain and alike and reach.length_m + pipe.length_m <= _REACH_M:
+        # A gravity pipe is laid to its own slope, so it keeps its own column.
+        if plain and alike and pipe.kind != "gravity" and reach.length_m + pipe.length_m <= _REACH_M:
             reach.pipes.append(pipe)
         else:
             yield reach

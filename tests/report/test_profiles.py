@@ -30,8 +30,19 @@ def test_a_long_line_goes_on_over_even_sheets() -> None:
 
 
 def test_plain_junctions_do_not_get_a_column_each() -> None:
-    (profile,) = network_profiles(street("junction", 14), None)
+    network = street("junction", 14)
+    for pipe in network.pipes.values():
+        pipe.kind = "pressure"
+    (profile,) = network_profiles(network, None)
     assert [reach.name for reach in profile.reaches] == ["P0…P6", "P7…P13"]
+
+
+def test_gravity_pipes_between_junctions_keep_their_slopes_and_have_no_shafts() -> None:
+    (profile,) = network_profiles(street("junction", 3), None)
+    drawing = page_profile(profile, "en")
+    texts = [label.text for label in drawing.labels]
+    assert [text for text in texts if text in ("P0", "P1", "P2", "25.6")] == ["P0", "25.6", "P1", "25.6", "P2", "25.6"]
+    assert "structure" not in drawing.lines
 
 
 def test_the_grade_line_stays_in_the_pipe_over_a_drop() -> None:
