@@ -1,5 +1,6 @@
 """The commands and their options."""
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -142,6 +143,7 @@ def _finish(complies: bool, trusted: bool) -> None:
 
 
 def main() -> None:
+    gc.disable()  # a run makes millions of objects and next to no cycles
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks some of our symbols

@@ -2,6 +2,7 @@
 
 from modelgen.designers.context import Context
 from modelgen.designers.sewer import SewerDesigner, SewerKind
+from modelgen.designers.sewer_layout import routed
 from modelgen.domain.network import Network
 from modelgen.layout.tree import Style
 
@@ -9,7 +10,7 @@ STYLE = Style("gravity", "gravity", "manhole", "P", "T")
 
 
 def design_gravity(context: Context) -> Network:
-    return gravity_designer(context).routed()[1]
+    return routed(gravity_designer(context))[1]
 
 
 def gravity_designer(context: Context) -> SewerDesigner:

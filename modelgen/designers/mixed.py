@@ -8,6 +8,7 @@ from modelgen.designers.context import Context
 from modelgen.designers.gravity import gravity_designer
 from modelgen.designers.pressure import design_pressure
 from modelgen.designers.sewer import SewerDesigner
+from modelgen.designers.sewer_layout import routed
 from modelgen.designers.solids_free.assemble import finish_solids_free, route_solids_free
 from modelgen.designers.solids_free.profile import SolidsFreeDesigner
 from modelgen.designers.vacuum import design_vacuum
@@ -58,7 +59,7 @@ def _least_worth(context: Context, system: str) -> float:
 
 def _with_sewer(context: Context, make: Designer, tanks: bool) -> Iterator[Network]:
     designer = make(context)
-    routing, network = designer.routed()
+    routing, network = routed(designer)
 
     def finished(design: Network) -> Network:
         return finish_solids_free(design, context) if tanks else design
@@ -83,7 +84,7 @@ def _with_sewer(context: Context, make: Designer, tanks: bool) -> Iterator[Netwo
 def _mix(context: Context, make: Designer, split: Split) -> Network | None:
     corridors = context.corridors
     designer = make(replace(context, corridors=split.sewers))
-    routing = designer.routed()[0]
+    routing = routed(designer)[0]
     inlets = set(split.inlets) or _wet_nodes(split.sewers, routing)
     names, zones = Names(corridors), Network()
     for design, zone in ((design_pressure, split.pressure), (design_vacuum, split.vacuum)):

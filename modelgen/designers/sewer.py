@@ -1,4 +1,4 @@
-"""A free-surface sewer with its lift stations, from corridors to a sized network."""
+"""A free-surface sewer with its lift stations, from a routing to a sized network."""
 
 import math
 from dataclasses import dataclass, replace
@@ -16,16 +16,11 @@ from modelgen.domain.network import Connection, Network, Pipe
 from modelgen.domain.site import Floats, GivenPipe, Site
 from modelgen.hydraulics.open_channel import normal_flow
 from modelgen.layout.drainage import Drainage, Envelope, Routing
-from modelgen.layout.given_routing import route_given
-from modelgen.layout.routing import route
-from modelgen.layout.search import improve
 from modelgen.layout.thinning import thin_manholes
 from modelgen.layout.tree import Names, Style, build_network, split_pipe
 from modelgen.loads.flows import Load, accumulate
 from modelgen.messages import msg
 from modelgen.rulebook import PipeSize, size_of_bore
-
-_ATTEMPTS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,35 +45,6 @@ class SewerDesigner:
 
     def drainage(self) -> Drainage:
         return Drainage(self.context.corridors, self.envelope(), self.context.rates)
-
-    def routed(self) -> tuple[Routing, Network]:
-        """Routing assumes the smallest pipe. If wider ones then run too deep, it is done again with less room."""
-        envelope, tried = self.envelope(), []
-        for _ in range(_ATTEMPTS):
-            drainage = Drainage(self.context.corridors, envelope, self.context.rates)
-            routing, obstacles = route_given(drainage)[:2] if self.given else (route(drainage), [])
-            network = self.size(routing)
-            network.obstacles += obstacles
-            excess_m = self.excess_depth_m(network)
-            tried.append((excess_m, drainage, routing, network))
-            envelope = replace(envelope, max_depth_m=envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
-            if not excess_m or obstacles or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3:
-                break
-        _, drainage, routing, network = min(tried, key=lambda attempt: attempt[0])
-        if self.given or self.context.effort == "quick" or not network.pipes:
-            return routing, network
-        return self._searched(drainage, routing, network)
-
-    def _searched(self, drainage: Drainage, routing: Routing, network: Network) -> tuple[Routing, Network]:
-        """The search works on an estimate, so its result is kept only if it is really better."""
-        for _ in range(_ATTEMPTS):
-            better = improve(drainage, routing)
-            design = self.size(better, thin=True)
-            if not (excess_m := self.excess_depth_m(design)):
-                break
-            envelope = replace(drainage.envelope, max_depth_m=drainage.envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
-            drainage = Drainage(drainage.corridors, envelope, drainage.rates)
-        return (better, design) if self.rank(design) < self.rank(network) else (routing, network)
 
     def rank(self, network: Network) -> tuple[float, float]:
         """Lower is better: first within the limits, then cheap."""

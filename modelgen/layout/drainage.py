@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from modelgen.costs.rates import DEPTH_STEP_M, Rates
 from modelgen.layout.corridors import Corridors
 
+_PUMP_DEPTH_M = 4.5  # digging a reach this much deeper costs about as much as a house pump
 _MAIN_STEP_MM = 50
 _WIDER_LPS = 140  # about what a 400 mm sewer carries beyond a 200 mm one
 
@@ -175,7 +176,7 @@ class Drainage:
             short_m = at_a + (at_b - at_a) * share - highest_m
             if short_m > 0:
                 # Sizing will dig down to a low house when that is cheaper than its pump.
-                cost += envelope.house_pump_cost * min(short_m / 3, 1.0)
+                cost += envelope.house_pump_cost * min(short_m / _PUMP_DEPTH_M, 1.0)
         return cost
 
 

@@ -146,13 +146,17 @@ class MainPlanner:
         drainage, corridors = self.drainage, self.drainage.corridors
         added: dict[int, float] = {}
         least_cost, best = math.inf, None
+        at_least = pumping_cost(drainage, mean_lps, 0.0, 0.0)
+        metre_cost = drainage.main_cost_m(max(_PEAK_FACTOR * mean_lps, drainage.envelope.least_pump_lps))
         for node, length_m, crest_m, entered in paths_from(corridors, station):
-            if pumping_cost(drainage, mean_lps, length_m, 0.0) >= least_cost:
+            if at_least + length_m * metre_cost >= least_cost:
                 break
             if self.levels_m.get(node, math.inf) == math.inf:
                 continue
             if (sink := self.sink_of[node]) not in added:
                 added[sink] = self.added_cost(sink, mean_lps, flows_lps)
+            if at_least + length_m * metre_cost + added[sink] + self.unbuilt_cost[node] >= least_cost:
+                continue
             rise_m = crest_m - corridors.ground_m[station]
             cost = added[sink] + self.unbuilt_cost[node] + pumping_cost(drainage, mean_lps, length_m, rise_m)
             cost += drainage.loading_cost(mean_lps * _PEAK_FACTOR, self.sewer_m[node])

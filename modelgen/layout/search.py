@@ -14,18 +14,22 @@ from modelgen.layout.drainage import Drainage, Routing
 from modelgen.layout.mains import Main, MainPlanner, path_to, paths_from, pumping_cost
 
 _MOVES_PER_NODE = 25
+_ROUNDS = 2
 _MOST_TURNED = 8
 _MOST_TURNED_TO_STATION = 60
 _TOO_DEEP_COST = 1e7
 _DEEP_M = 1.8  # under the least cover: only there can one more station pay
 _GAIN = 1.0
-_SEED = 21
+_MOST_STARTS, _NODES_SEARCHED = 5, 4_000  # a large town gets one start
 
 
 def improve(drainage: Drainage, routing: Routing) -> Routing:
-    search = _Search(drainage, routing)
-    search.run()
-    return search.result()
+    """The order of the moves decides where a search ends, so it is made from several seeds."""
+    searches = []
+    for seed in range(min(max(_NODES_SEARCHED // len(routing.outflow), 1), _MOST_STARTS)):
+        searches.append(_Search(drainage, routing))
+        searches[-1].run(seed)
+    return min(searches, key=_Search.total).result()
 
 
 class _Search:
@@ -35,7 +39,10 @@ class _Search:
         self.fed = routing.fed
         count, reaches = len(self.outflow), self.corridors.reaches
         self.house_lps = [sum(house.mean_flow_lps for house in reach.houses) for reach in reaches]
-        self._head_ways: dict[tuple[int, int], tuple[float, float]] = {}
+        self._ways: dict[tuple[int, int, float], tuple[float, float]] = {}
+        self.well_cost_m = drainage.rates.well_m()
+        self.changed: set[int] = set()
+        self.hopeless = False  # the last move ran too deep where its flow arrived
         self.down_m, self.cost, self.flow_lps = [math.inf] * count, [0.0] * count, [0.0] * count
         self.moves_left = _MOVES_PER_NODE * count
         self._plan_mains(list(routing.mains))
@@ -56,42 +63,42 @@ class _Search:
             self.down_m[node], self.cost[node] = self._evaluate(node)
             self._add_up_flow(node)
 
-    def _head_way(self, index: int, start: int) -> tuple[float, float]:
-        """A pipe with nothing above it starts at its first house."""
-        if (index, start) not in self._head_ways:
-            reach = self.corridors.reaches[index]
-            up_m, down_m = self.drainage.shallowest(index, start, math.inf)
-            first_m = min(
-                house.chainage_m if start == reach.a else reach.length_m - house.chainage_m for house in reach.houses
-            )
-            first_m = max(min(first_m, reach.length_m - 8), 0)
-            cost = self.drainage.cost(index, start, up_m, down_m, 1 - first_m / reach.length_m)
-            self._head_ways[index, start] = (
-                down_m,
-                cost + _TOO_DEEP_COST * self.drainage.too_deep(index, start, up_m, down_m),
-            )
-        return self._head_ways[index, start]
+    def _way(self, index: int, start: int, level_m: float) -> tuple[float, float]:
+        """Where a pipe arrives and what it costs. With nothing above it, it starts at its first house, if any."""
+        if way := self._ways.get(key := (index, start, level_m)):
+            return way
+        reach, built = self.corridors.reaches[index], 1.0
+        if level_m == math.inf:
+            if not reach.houses:
+                return math.inf, 0.0
+            first_m = min(h.chainage_m if start == reach.a else reach.length_m - h.chainage_m for h in reach.houses)
+            built = 1 - max(min(first_m, reach.length_m - 8), 0) / reach.length_m
+        up_m, down_m = self.drainage.shallowest(index, start, level_m)
+        too_deep = self.drainage.too_deep(index, start, up_m, down_m)
+        self._ways[key] = down_m, self.drainage.cost(index, start, up_m, down_m, built) + _TOO_DEEP_COST * too_deep
+        return self._ways[key]
 
     def _evaluate(self, node: int) -> tuple[float, float]:
-        """The level at which its pipe arrives (infinite if it has none), and the cost of that pipe and of its heads."""
-        drainage, level_m, cost = self.drainage, math.inf, 0.0
+        """The level at which its pipe arrives (infinite if it has none), and the cost of that pipe and its heads."""
+        drainage, outflow, level_m, cost = self.drainage, self.outflow, math.inf, 0.0
         for index, other in self.corridors.touching[node]:
-            if self.outflow[other] == index:
-                level_m = min(level_m, self.down_m[other])
+            if outflow[other] == index:
+                arrival_m = self.down_m[other]
             elif self.heads.get(index) == other:
-                head_m, head_cost = self._head_way(index, other)
-                level_m, cost = min(level_m, head_m), cost + head_cost
-        if self.discharges[node]:
+                arrival_m, head_cost = self._way(index, other, math.inf)
+                cost += head_cost
+            else:
+                continue
+            if arrival_m < level_m:
+                level_m = arrival_m
+        if self.discharges.get(node):
             level_m = min(level_m, drainage.top_m[node])
-        if (index := self.outflow[node]) < 0:
-            if node in self.mains:
-                return math.inf, cost + drainage.rates.well_m() * max(drainage.top_m[node] - level_m, 0)
-            return math.inf, cost + _TOO_DEEP_COST * (level_m < drainage.outlet_levels_m.get(node, math.inf))
-        if level_m == math.inf:
-            return self._head_way(index, node) if self.corridors.reaches[index].houses else (math.inf, 0.0)
-        up_m, down_m = drainage.shallowest(index, node, level_m)
-        cost += drainage.cost(index, node, up_m, down_m) + _TOO_DEEP_COST * drainage.too_deep(index, node, up_m, down_m)
-        return down_m, cost
+        if (index := outflow[node]) >= 0:
+            down_m, own = self._way(index, node, level_m)
+            return down_m, cost + own
+        if node in self.mains:
+            return math.inf, cost + self.well_cost_m * max(drainage.top_m[node] - level_m, 0)
+        return math.inf, cost + _TOO_DEEP_COST * (level_m < drainage.outlet_levels_m.get(node, math.inf))
 
     def _add_up_flow(self, node: int) -> None:
         self.flow_lps[node] = sum(
@@ -122,15 +129,23 @@ class _Search:
             self.down_m[node], self.cost[node] = self._evaluate(node)
             return self.down_m[node] != down_m
 
-        for node in onward:
-            refresh(node)
+        def follow(node: int) -> bool:
+            """Carry a change downstream. False once it runs too deep."""
+            while True:
+                moved = refresh(node)
+                if self.cost[node] > before[node][1] + _TOO_DEEP_COST / 2:
+                    return False
+                if not moved or self.outflow[node] < 0:
+                    return True
+                node = self._below(node)
+
+        # The side that loses flow goes first, so that the other never meets its stale levels.
         for node in outflows:
             refresh(node)
-        for node in onward:
-            refresh(node)
-            while self.outflow[node] >= 0 and refresh(node := self._below(node)):
-                pass
+        self.hopeless = follow(onward[-1]) and not all(map(follow, onward[:-1]))
         if extra + sum(self.cost[node] - cost for node, (_, cost) in before.items()) < -_GAIN:
+            self.changed.update(node for node, was in before.items() if was != (self.down_m[node], self.cost[node]))
+            self.changed.update(outflows, onward)
             for node in (*outflows, *(below for start in onward for below in self._path(start))):
                 self._add_up_flow(node)
             return True
@@ -164,9 +179,13 @@ class _Search:
             if cut in shared:
                 break
             old, parent = self.outflow[cut], own[at + 1]
+            if self.down_m[cut] == math.inf and index not in self.heads:
+                continue  # nothing flows there
             outflows, extra = self._turned(own[: at + 1], index), rate * self.flow_lps[cut]
             for start in (cut, parent) if self.corridors.reaches[old].houses else (None,):
                 yield self._attempt(outflows, {index: None, old: start}, [other, parent], extra)
+            if self.hopeless:
+                return  # turning more reaches round would only arrive deeper
         station = own[-1]
         if (
             station not in shared
@@ -241,15 +260,32 @@ class _Search:
         del self.mains[node]
         return False
 
-    def run(self) -> None:
-        rng, order = random.Random(_SEED), list(range(len(self.corridors.reaches)))
-        improved = True
-        while improved and self.moves_left > 0:
-            rng.shuffle(order)
-            improved = bool(sum(self._improve_reach(index) for index in order if self.moves_left > 0))
-            improved |= bool(sum(self._shift_station(station) for station in list(self.mains)))
-            improved |= bool(sum(self._add_station(node) for node in range(len(self.outflow))))
+    def run(self, seed: int) -> None:
+        """Each round looks everywhere once, then only beside what changed, and then plans the mains again."""
+        rng, corridors = random.Random(seed), self.corridors
+        for _ in range(_ROUNDS):
+            nearby = set(range(len(self.outflow)))
+            while nearby and self.moves_left > 0:
+                order = sorted({index for node in nearby for index, _ in corridors.touching[node]})
+                rng.shuffle(order)
+                self.changed = set()
+                for index in order:
+                    if self.moves_left > 0:
+                        self._improve_reach(index)
+                for station in [station for station in self.mains if station in nearby]:
+                    self._shift_station(station)
+                for node in sorted(nearby):
+                    self._add_station(node)
+                nearby = self.changed | {other for node in self.changed for _, other in corridors.touching[node]}
             self._plan_mains(list(self.mains))
+
+    def total(self) -> float:
+        drainage = self.drainage
+        return sum(self.cost) + sum(
+            drainage.rates.lift_station()
+            + pumping_cost(drainage, self.station_lps[station], main.length_m, main.rise_m)
+            for station, main in self.mains.items()
+        )
 
     def result(self) -> Routing:
         return Routing(self.outflow, self.heads, {node: main.reaches for node, main in self.mains.items()}, self.fed)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from modelgen.designers.context import Context
 from modelgen.designers.septic import add_tanks
+from modelgen.designers.sewer_layout import routed
 from modelgen.designers.solids_free.basins import pump_small_basins
 from modelgen.designers.solids_free.profile import SolidsFreeDesigner
 from modelgen.domain.exhibits import Notice
@@ -18,11 +19,11 @@ _MOST_DROWNED_HOUSES = 25  # beyond this their pumps cost more than a station
 
 
 def design_solids_free(context: Context) -> Network:
-    return finish_solids_free(route_solids_free(context, SolidsFreeDesigner(context).routed()), context)
+    return finish_solids_free(route_solids_free(context, routed(SolidsFreeDesigner(context))), context)
 
 
-def route_solids_free(context: Context, routed: tuple[Routing, Network]) -> Network:
-    designer, (routing, network) = SolidsFreeDesigner(context), routed
+def route_solids_free(context: Context, laid: tuple[Routing, Network]) -> Network:
+    designer, (routing, network) = SolidsFreeDesigner(context), laid
     if not context.corridors.given and (smaller := pump_small_basins(designer, routing, network)):
         designer, routing, network = smaller
     return _with_dips(designer, routing, network)

@@ -1,0 +1,45 @@
+"""Choose the layout of a free-surface sewer, sizing each candidate in full."""
+
+from dataclasses import replace
+
+from modelgen.designers.sewer import SewerDesigner
+from modelgen.domain.network import Network
+from modelgen.layout.drainage import Drainage, Routing
+from modelgen.layout.given_routing import route_given
+from modelgen.layout.routing import route
+from modelgen.layout.search import improve
+
+_ATTEMPTS = 4
+
+
+def routed(designer: SewerDesigner) -> tuple[Routing, Network]:
+    """Routing assumes the smallest pipe. If wider ones then run too deep, it is done again with less room."""
+    envelope, tried = designer.envelope(), []
+    for _ in range(_ATTEMPTS):
+        drainage = Drainage(designer.context.corridors, envelope, designer.context.rates)
+        routing, obstacles = route_given(drainage)[:2] if designer.given else (route(drainage), [])
+        network = designer.size(routing)
+        network.obstacles += obstacles
+        excess_m = designer.excess_depth_m(network)
+        tried.append((excess_m, drainage, routing, network))
+        envelope = replace(envelope, max_depth_m=envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
+        if not excess_m or obstacles or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3:
+            break
+    _, drainage, routing, network = min(tried, key=lambda attempt: attempt[0])
+    if designer.given or designer.context.effort == "quick" or not network.pipes:
+        return routing, network
+    return _searched(designer, drainage, routing, network)
+
+
+def _searched(
+    designer: SewerDesigner, drainage: Drainage, routing: Routing, network: Network
+) -> tuple[Routing, Network]:
+    """The search works on an estimate, so its result is kept only if it is really better."""
+    for _ in range(_ATTEMPTS):
+        better = improve(drainage, routing)
+        design = designer.size(better, thin=True)
+        if not (excess_m := designer.excess_depth_m(design)):
+            break
+        envelope = replace(drainage.envelope, max_depth_m=drainage.envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
+        drainage = Drainage(drainage.corridors, envelope, drainage.rates)
+    return (better, design) if designer.rank(design) < designer.rank(network) else (routing, network)
