@@ -25,7 +25,7 @@ from modelgen.report.sheet import word
 _LAYERS = {
     "streets": (9, 9), "parcels": (253, 9), "laterals": (9, 5), "unserved": (1, 25),
     "gravity": (150, 40), "force_main": (30, 50), "pressure": (200, 40), "vacuum": (124, 40),
-    "services": (200, 13), "arrows": (7, 18), "nodes": (7, 25), "fittings": (6, 18),
+    "services": (42, 13), "arrows": (7, 18), "nodes": (7, 25), "fittings": (6, 18),
     "node_labels": (7, 13), "pipe_labels": (150, 13), "main_labels": (30, 13),
     "crowded": (8, 13), "legend": (7, 18),
     "grid": (9, 5), "frame": (7, 13), "ground": (34, 25), "pipe": (7, 25), "structure": (7, 18),

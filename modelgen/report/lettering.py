@@ -56,7 +56,10 @@ class Lettering:
             cells = [(i, j) for i in _span(left, width_m) for j in _span(bottom, height_m)]
             if self._lines.isdisjoint(cells) and self._text.isdisjoint(cells):
                 self._text.update(cells)
-                return stacked(texts, left, bottom), (x, y)
+                labels = stacked(texts, left, bottom)
+                if east < 0:  # end at the leader, however narrow the letters are
+                    labels = [label._replace(x=x, align="end") for label in labels]
+                return labels, (x, y)
         return None
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from modelgen.messages import Language, Message, Text, msg, render
+from modelgen.messages import Language, Message, Text, catalogue, msg, render
 from modelgen.report.charts import chart_figure
 from modelgen.report.findings import by_rule, value_and_limit
 from modelgen.report.sheet import Sheet, figure, formatter, heading, table_sheet, unit_text
@@ -78,7 +78,9 @@ def _shown(value: float | bool | Text | Rows | None, language: Language) -> str:
     if isinstance(value, bool):
         return msg("report.flag_1" if value else "report.does_not_apply").text(language)
     if isinstance(value, tuple):
-        return "; ".join(" → ".join(map(figure, row)) for row in value)
+        return "; ".join("\u00a0→\u00a0".join(map(figure, row)) for row in value)
+    if isinstance(value, str) and f"choice_{value}" in catalogue("report"):
+        return Message(f"report.choice_{value}").text(language)
     if value is None or isinstance(value, Message | str):
         return render(value, language)
     return figure(value)

@@ -40,6 +40,7 @@ _DECIMALS = {
     "kwh_year": (1, 0),
     "l": (1, 0),
     "pct": (2, 1),
+    "h": (7, 2),
 }
 # Columns that hold a fixed English word, and the start of the message that translates it.
 _CODED = {
@@ -150,6 +151,8 @@ def unit_text(unit: str, language: Language) -> str:
     >>> unit_text("m3/h", "es"), unit_text("ea", "es")
     ('m³/h', 'pza')
     """
+    if ", " in unit:  # one for each column of a table
+        return ", ".join(unit_text(part, language) for part in unit.split(", "))
     if f"unit_{unit}" in catalogue("report"):
         return Message(f"report.unit_{unit}").text(language)
     return unit.replace("m3", "m³").replace("m2", "m²")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from modelgen.messages import Language, Message, msg
 from modelgen.report.findings import Verdict, by_rule
 from modelgen.report.sheet import Sheet, decimals, heading, make_sheet
 from modelgen.report.tables import checks_sheet
+from modelgen.report.workbook_rows import save_with_rows
 
 _BILL = ("item", "group", "description", "unit", "quantity", "unit_cost", "cost", "payer")
 _QUANTITY, _PRICE, _AMOUNT = "EFG"  # their letters in _BILL
@@ -35,7 +37,8 @@ def write_workbook(
         for r in rules
     )
     missed = checks_sheet((check for rule in rules for check in rule.missed), language)
-    with Workbook(str(path), {"in_memory": True}) as workbook:
+    headed = BytesIO()
+    with Workbook(headed, {"in_memory": True}) as workbook:
         book = _Book(workbook, language)
         book.table(rest.pop("pipes"))
         book.table(rest.pop("nodes"))
@@ -53,12 +56,17 @@ def write_workbook(
             msg("report.table_summary").text(language),
             [outcome.project.name, outcome.project.standard.title, *(line.text(language) for line in about)],
         )
+    # A format has its number only once the workbook is closed.
+    tables = {at: (sheet, [style.xf_index or 0 for style in styles]) for at, (sheet, styles) in book.tables.items()}
+    save_with_rows(headed, tables, path)
 
 
 class _Book:
     def __init__(self, workbook: Any, language: Language) -> None:
         self._workbook = workbook
         self._language = language
+        self.tables: dict[int, tuple[Sheet, list[Any]]] = {}  # whose rows are still to be written
+        self._formats: dict[str, Any] = {}
         self._names: set[str] = set()
         self._heading = workbook.add_format(
             {"bold": True, "text_wrap": True, "valign": "vcenter", "bg_color": "#DCE6F0", "bottom": 1}
@@ -75,9 +83,14 @@ class _Book:
         self._names.add(name.casefold())
         return self._workbook.add_worksheet(name)
 
-    def table(self, sheet: Sheet) -> Any:
+    def table(self, sheet: Sheet) -> None:
         sheet = sheet.in_words(self._language)
-        page = self._worksheet(sheet.title)
+        page, styles = self._headed(sheet)
+        self.tables[page.index] = sheet, styles
+
+    def _headed(self, sheet: Sheet) -> tuple[Any, list[Any]]:
+        """A worksheet with only its headings, and the format of each column."""
+        page, styles = self._worksheet(sheet.title), []
         page.set_row(0, 48)
         page.freeze_panes(1, 1)
         page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
@@ -89,20 +102,25 @@ class _Book:
             pattern = "General" if places is None else f"{0:.{places}f}"
             pattern = f"#,##{pattern}" if name in ("quantity", "unit_cost", "cost") else pattern
             longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
-            style = self._workbook.add_format({"num_format": pattern})
+            if pattern not in self._formats:  # xlsxwriter numbers only the first of equal formats
+                self._formats[pattern] = self._workbook.add_format({"num_format": pattern})
+            style = self._formats[pattern]
             page.set_column(column, column, min(max(longest + 2, 14), 70), style)
             page.write_string(0, column, heading(name, self._language), self._heading)
-            for row, cell in enumerate(cells, 1):
-                # write_string never makes a formula or a link of a user's text.
-                if isinstance(cell, str):
-                    if cell:
-                        page.write_string(row, column, _plain(cell))
-                elif cell is not None:
-                    page.write_number(row, column, cell)
-        return page
+            styles.append(style)
+        return page, styles
 
     def bill(self, sheet: Sheet, currency: str, indicative: bool) -> None:
-        page = self.table(replace(sheet, columns=_BILL, rows=list(zip(*map(sheet.column, _BILL), strict=True))))
+        sheet = replace(sheet, columns=_BILL, rows=list(zip(*map(sheet.column, _BILL), strict=True)))
+        sheet = sheet.in_words(self._language)
+        page, _ = self._headed(sheet)
+        for row, cells in enumerate(sheet.rows, 1):
+            for column, cell in enumerate(cells):
+                # write_string never makes a formula or a link of a user's text.
+                if isinstance(cell, str):
+                    page.write_string(row, column, _plain(cell))
+                elif cell is not None:
+                    page.write_number(row, column, cell)
         amounts, last = sheet.column("cost"), len(sheet.rows) + 1
         for row, amount in enumerate(amounts, 2):
             page.write_formula(f"{_AMOUNT}{row}", f"={_QUANTITY}{row}*{_PRICE}{row}", None, amount)

@@ -18,7 +18,7 @@ from modelgen.messages import LANGUAGES, Language
 from modelgen.report.design_files import write_design
 from modelgen.report.drawing import LETTER_WIDTH, Label
 from modelgen.report.dxf import Dxf, Layer
-from modelgen.report.lettering import Lettering
+from modelgen.report.lettering import TEXT_M, Lettering
 from modelgen.report.tables import design_tables
 from tests.report.sample import FORMULA, NAME, WORDS, X, Y, infeasible_outcome, sample_outcome
 
@@ -63,6 +63,7 @@ def test_summary(written: Path) -> None:
 def test_one_level_agrees_in_every_file(written: Path) -> None:
     sheet = openpyxl.load_workbook(written / "tables.xlsx")["Calculation table"]
     assert (sheet["G1"].value, sheet["G2"].value, sheet.freeze_panes) == ("Invert up (m)", 98.8123, "B2")
+    assert (sheet["G2"].number_format, sheet["J2"].number_format) == ("0.00", "0.000")
     assert pd.read_csv(written / "pipes.csv").invert_up_m[0] == 98.8123
     assert layer(written, "pipes").invert_up_m[0] == 98.8123
     assert design_tables(sample_outcome(), "en")["pipes"].invert_up_m[0] == 98.8123
@@ -121,6 +122,7 @@ def test_the_drawing_is_valid_and_in_real_coordinates(written: Path) -> None:
     assert max(int(e.dxf.handle, 16) for e in space) < int(document.header["$HANDSEED"], 16)
     assert space.query('LWPOLYLINE[layer=="PIPES_GRAVITY"]')[0].get_points("xy") == [(X, Y), (X + 80, Y)]
     assert [arrow.dxf.rotation for arrow in space.query('INSERT[layer=="FLOW_ARROWS"]')] == [0, 0, -90]
+    assert [fitting.dxf.name for fitting in space.query('INSERT[layer=="FITTINGS"]')] == ["AIR_VALVE"]
     assert {NAME, "80.0-6.4-200", "0+140.0"} <= {text.dxf.text for text in space.query("TEXT")}
 
 
@@ -134,8 +136,9 @@ def test_cad_codes_in_a_name_stay_text(tmp_path: Path) -> None:
 def test_crowded_labels_move_apart_or_give_up() -> None:
     lettering = Lettering()
     found = [lettering.near(["M100"], (at / 10, 0)) for at in range(60)]
+    width = 4 * TEXT_M * LETTER_WIDTH
     boxes = [
-        shapely.box(label.x, label.y, label.x + 4 * label.height * LETTER_WIDTH, label.y + label.height)
+        shapely.box(label.x, label.y, label.x + (-width if label.align == "end" else width), label.y + label.height)
         for (label,), _ in filter(None, found)
     ]
     assert 15 < len(boxes) < 60

@@ -39,7 +39,7 @@
     const visible = data.labels.filter(([, x, y]) => inView(onScreen([x, y]))), taken = [];
     for (const [name, east, south, major] of visible) {
       if (!major && (visible.length > 150 || (visible.length > 40 && scale < .9))) break;
-      const [x, y] = onScreen([east, south]), width = name.length * (major ? 9 : 6.5);
+      const [x, y] = onScreen([east, south]), width = name.length * (major ? 9 : 6.5) + (major ? 6 : 2);
       if (taken.some(([a, b, w]) => x < a + w && a < x + width && Math.abs(y - b) < 12)) continue;
       taken.push([x, y, width]);
       add(overlay, "text", name, { x: x + (major ? 7 : 4), y: y - 5, class: major ? "major" : "" });
