@@ -167,6 +167,11 @@ def _vacuum_checks(imported: ImportedEpanet, standard: Standard) -> Iterator[Che
             beyond = run.links[valve].ends[1]
             vacuum_m = network.nodes[beyond].invert_m - run.nodes[beyond].max_head_m
             yield judge("valve_vacuum", pit.id, vacuum_m, ">=", criteria["min_valve_vacuum_m"], on="node")
+    for station, budget in {budget.station: budget for budget in imported.budgets.values()}.items():
+        limit_m = criteria.number("stop_vacuum_m") * budget.share
+        yield judge(
+            "station_vacuum", station, budget.vacuum_m, "<=", criteria["stop_vacuum_m"], limit=limit_m, on="node"
+        )
     if len(imported.budgets) < max(len(imported.valves), 1):
         yield _lacking("static_loss", run.file, msg("check.no_profile"))
     if imported.ours and run.hours % 24 == 0:

@@ -32,6 +32,9 @@ def solids_free_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run],
         if network.nodes[pipe.end].receiving_invert_m is not None:
             above_m = round(pipe.invert_down_m - network.nodes[pipe.end].invert_m, LEVEL_DECIMALS)
             yield judge("step_up", pipe.id, -above_m + 0.0, "<=", standard["gravity"]["max_step_up_m"])
+        if (node := network.nodes[pipe.start]).inlet and (grade := settled or pipe.grade_m):
+            over_m = round(node.ground_m - criteria.number("drain_depth_m") - grade[0], LEVEL_DECIMALS)
+            yield judge("tank_clearance", node.id, over_m, ">=", criteria["min_tank_clearance_m"], on="node")
         for house in served[pipe.id]:
             if house.use in ("commercial", "industrial"):
                 yield judge("other_use", house.parcel, 1, "<=", criteria["max_other_uses"], on="parcel")

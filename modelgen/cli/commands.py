@@ -36,6 +36,9 @@ Effort = Annotated[Literal["quick", "normal"], typer.Option(help="quick skips th
 Lang = Annotated[
     Language | None, typer.Option(help="Language of reports and messages. Default: the project's, else es.")
 ]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace models, drawings and workbooks that were edited.")
+]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 
 
@@ -46,6 +49,7 @@ def design(
         Literal["gravity", "rasas", "sap", "sav", "mixed"], typer.Option(help="The kind of sewer.")
     ] = "gravity",
     output: Output = None,
+    overwrite: Overwrite = False,
     run: Run = "auto",
     effort: Effort = "normal",
     lang: Lang = None,
@@ -55,7 +59,7 @@ def design(
     with console.progress(quiet) as progress:
         result = modelgen.design(project, system=system, run=run, effort=effort, lang=lang, progress=progress)
         progress(msg("progress.write").text(result.language), None)
-        folder = result.write(output or project.parent / "results" / system)
+        folder = result.write(output or project.parent / "results" / system, overwrite=overwrite)
     console.show_design(result.summary, folder, result.language)
     _finish(result.status == "compliant", result.summary["trusted"])
 
@@ -64,6 +68,7 @@ def design(
 def compare(
     project: ProjectFile,
     output: Output = None,
+    overwrite: Overwrite = False,
     run: Run = "auto",
     effort: Effort = "normal",
     lang: Lang = None,
@@ -73,7 +78,7 @@ def compare(
     with console.progress(quiet) as progress:
         result = modelgen.compare(project, run=run, effort=effort, lang=lang, progress=progress)
         progress(msg("progress.write").text(result.language), None)
-        folder = result.write(output or project.parent / "results" / "compare")
+        folder = result.write(output or project.parent / "results" / "compare", overwrite=overwrite)
     console.show_comparison(result.summary, folder, result.language)
     _finish(result.recommended is not None, result.recommended is not None or result.summary["trusted"])
 
@@ -86,6 +91,7 @@ def check(
     ] = None,
     standard: Annotated[str | None, typer.Option(help="A name or a file. Default: what the model says.")] = None,
     output: Output = None,
+    overwrite: Overwrite = False,
     hours: Annotated[float | None, typer.Option(help="Run only the first hours of the model.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Stop the engine after this many seconds.")] = None,
     lang: Lang = None,
@@ -96,7 +102,7 @@ def check(
         result = modelgen.check(
             model, system=system, standard=standard, hours=hours, time_limit_s=time_limit, lang=lang, progress=progress
         )
-        folder = result.write(output or model.parent / "results" / f"check-{model.stem}")
+        folder = result.write(output or model.parent / "results" / f"check-{model.stem}", overwrite=overwrite)
     console.show_verdict(result.summary, result.language)
     console.show_ending(result.summary, folder, result.language)
     _finish(result.status == "compliant", result.summary["trusted"])
@@ -106,6 +112,7 @@ def check(
 def station(
     file: Annotated[Path, typer.Argument(help="The station's TOML file.", metavar="STATION.toml")],
     output: Output = None,
+    overwrite: Overwrite = False,
     lang: Lang = None,
     quiet: Quiet = False,
 ) -> None:
@@ -113,7 +120,7 @@ def station(
     with console.progress(quiet) as progress:
         result = modelgen.station(file, lang=lang, progress=progress)
         progress(msg("progress.write").text(result.language), None)
-        folder = result.write(output or file.parent / "results" / file.stem)
+        folder = result.write(output or file.parent / "results" / file.stem, overwrite=overwrite)
     console.show_station(result.summary, folder, result.language)
     _finish(result.status == "compliant", result.summary["trusted"])
 

@@ -8,6 +8,7 @@ from modelgen.designers.station import StationSite, design_station
 from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.station import Station
+from modelgen.domain.station_settings import WellSpec
 from modelgen.hydraulics.friction import velocity_ms
 
 _TRIAL_BORE_M = 0.1
@@ -40,12 +41,15 @@ def add_station(
     drawn = [context.corridors.given_pipes.get(pipe.id) for pipe in main]
     bores_mm = {given.id: given.diameter_mm for given in drawn if given and given.diameter_mm}
 
+    floor_m = context.corridors.given_inverts_m.get(node.id)
+
     def profile(diameter_m: float) -> list[Point]:
         points: list[Point] = []
         for pipe in main:
             pipe.diameter_mm = diameter_m * 1000
             follow_ground(pipe, criteria.number("min_cover_m"), discharge_m if pipe is main[-1] else None)
-            keep_given_levels(pipe, context.corridors.given_pipes.get(pipe.id))
+            up_m, down_m = context.corridors.given_levels(pipe.id)
+            keep_given_levels(pipe, (None if pipe is main[0] and up_m == floor_m else up_m, down_m))
             offset_m = points[-1][0] if points else 0.0
             points += [(offset_m + at_m, level_m) for at_m, level_m in pipe.inverts[bool(points) :]]
         return points
@@ -62,6 +66,7 @@ def add_station(
             main_profile=profile(diameter_m),
             water_table_depth_m=context.project.ground.water_table_depth_m,
             solids=solids,
+            well=WellSpec(floor_m=floor_m),
             least_volume_m3=least_volume_m3,
             pump_flow_lps=main[0].design_flow_lps,
             main_bore_mm=min(bores_mm.values(), default=None),

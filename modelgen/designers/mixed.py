@@ -100,7 +100,7 @@ def _mix(context: Context, make: Designer, split: Split) -> Network | None:
     network = designer.size(replace(routing, fed=fed), zones, names, thin=context.effort == "normal")
     position = {parcel: at for at, parcel in enumerate(corridors.parcel_ids)}
     network.connections.sort(key=lambda house: position[house.parcel])
-    return None if designer.excess_depth_m(network) else network
+    return None if designer.excess_depth_m(network) or network.obstacles else network
 
 
 def _wet_nodes(corridors: Corridors, routing: Routing) -> set[int]:

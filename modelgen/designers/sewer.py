@@ -12,7 +12,7 @@ from modelgen.designers.force_mains import add_station, main_of, set_outlet_leve
 from modelgen.designers.levels import Limits, Sink, Size, Span, lay
 from modelgen.designers.sewer_rules import allowed_sizes, cleansing_slope, slope_range, tightest_spacing_m, useful_sizes
 from modelgen.designers.station import pump_flow_lps
-from modelgen.domain.network import Connection, Network, Pipe
+from modelgen.domain.network import Connection, Network, Node, Pipe
 from modelgen.domain.site import Floats, GivenPipe, Site
 from modelgen.hydraulics.open_channel import normal_flow
 from modelgen.layout.drainage import Drainage, Envelope, Routing
@@ -41,7 +41,6 @@ class SewerDesigner:
         self.criteria = context.project.standard[kind.style.system]
         self.station_criteria = context.project.standard["station"]
         self.given = context.corridors.given_pipes
-        self.fixed_m = {manhole.id: manhole.invert_m for manhole in context.corridors.given.values()}
 
     def drainage(self) -> Drainage:
         return Drainage(self.context.corridors, self.envelope(), self.context.rates)
@@ -120,13 +119,6 @@ class SewerDesigner:
     def finish_profile(self, network: Network) -> None:
         """What a kind of sewer does once its levels are chosen."""
 
-    def given_levels(self, pipe: Pipe) -> tuple[float | None, float | None]:
-        """A manhole's given invert is that of its outgoing pipe, unless the pipe has its own."""
-        given = self.given.get(pipe.id)
-        if given is None:
-            return None, None
-        return self.fixed_m[pipe.start] if given.invert_up_m is None else given.invert_up_m, given.invert_down_m
-
     def drop_rules(self) -> tuple[float, float, float]:
         """The greatest drop, the greatest that needs no structure, and a structure's cost."""
         drop_cost = self.context.rates.prices.price("structures", "drop")
@@ -175,7 +167,7 @@ class SewerDesigner:
         return split
 
     def _lay(self, network: Network) -> None:
-        criteria, served = self.criteria, network.served()
+        criteria, served, incoming = self.criteria, network.served(), network.incoming()
         pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "gravity"]
         receiving = {pipe.end for pipe in network.pipes.values() if pipe.kind != "gravity"}
         widest_mm = dict.fromkeys(network.nodes, 0.0)
@@ -189,7 +181,19 @@ class SewerDesigner:
             )
             widest_mm[pipe.end] = max(widest_mm[pipe.end], sizes[-1][0].inner_mm)
             chainage_m, ground_m = np.array(pipe.ground).T
-            main_crown_m = ground_m[0] - self.station_criteria.number("min_cover_m")
+            # A main discharges freely at its own cover, and an inflow enters as a house drain would.
+            highest_m = (
+                ground_m[0] - self.station_criteria.number("min_cover_m") if pipe.start in receiving else math.inf
+            )
+            node = network.nodes[pipe.start]
+            node.inlet = node.inflow_lps > 0 or bool(
+                given
+                and given.design_flow_lps
+                and pipe.design_flow_lps > sum(p.design_flow_lps for p in incoming[node.id])
+                and not served[pipe.id]
+            )
+            if node.inlet:
+                highest_m = min(highest_m, ground_m[0] - criteria.number("drain_depth_m") - self.kind.drain_margin_m)
             spans.append(
                 Span(
                     pipe.start,
@@ -198,19 +202,13 @@ class SewerDesigner:
                     ground_m,
                     [self.priced(pipe, *option) for option in sizes],
                     self._taps(pipe, served[pipe.id]),
-                    *self.given_levels(pipe),
-                    main_crown_m if pipe.start in receiving else math.inf,
+                    *self.context.corridors.given_levels(pipe.id),
+                    highest_m,
                 )
             )
             choices.append(sizes)
         starts = {pipe.start for pipe in pipes}
-        sinks = {
-            node.id: Sink(node.receiving_invert_m)
-            if node.kind == "outlet"
-            else Sink(self.fixed_m.get(node.id), self.context.rates.well_m(), free_drop=True)
-            for node in network.nodes.values()
-            if node.id not in starts
-        }
+        sinks = {node.id: self._sink(node) for node in network.nodes.values() if node.id not in starts}
         limits = Limits(
             criteria.number("min_cover_m"),
             criteria.number("max_depth_m"),
@@ -224,8 +222,18 @@ class SewerDesigner:
             pipe.depth_ratio, pipe.velocity_ms = normal_flow(pipe.design_flow_lps, size.inner_mm / 1000, pipe.slope, n)
             water_m = pipe.depth_ratio * size.inner_mm / 1000
             pipe.grade_m = (pipe.invert_up_m + water_m, pipe.invert_down_m + water_m)
-            given_m = self.fixed_m.get(pipe.start)
+            given_m = self.context.corridors.given_inverts_m.get(pipe.start)
             network.nodes[pipe.start].invert_m = pipe.invert_up_m if given_m is None else given_m
+
+    def _sink(self, node: Node) -> Sink:
+        if node.kind != "outlet":
+            return Sink(None, self.context.rates.well_m(), free_drop=True)
+        # Digging toward a receiving sewer that is out of reach would only break the depth limit as well.
+        deepest_m = node.ground_m - self.criteria.number("max_depth_m") - self.drop_rules()[0]
+        return Sink(
+            node.receiving_invert_m,
+            free_drop=node.receiving_invert_m is not None and node.receiving_invert_m < deepest_m,
+        )
 
     def _sizes(self, pipe: Pipe, given: GivenPipe | None, upstream_mm: float) -> list[tuple[PipeSize, float, float]]:
         criteria = self.criteria

@@ -25,8 +25,8 @@ def routed(designer: SewerDesigner) -> tuple[Routing, Network]:
         envelope = replace(envelope, max_depth_m=envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
         if not excess_m or obstacles or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3:
             break
-    _, drainage, routing, network = min(tried, key=lambda attempt: attempt[0])
-    if designer.given or designer.context.effort == "quick" or not network.pipes:
+    _, drainage, routing, network = min(tried, key=lambda attempt: (len(attempt[3].obstacles), attempt[0]))
+    if designer.given or designer.context.effort == "quick" or not network.pipes or network.obstacles:
         return routing, network
     return _searched(designer, drainage, routing, network)
 

@@ -39,6 +39,10 @@ def _annotated(network: Network, context: Context) -> Network:
             network.notices.append(
                 Notice(msg("standard.borrowed", standard=standard.title, section=Message(f"term.{section}")))
             )
+    for node in network.nodes.values():
+        if node.receiving_invert_m is not None and node.receiving_invert_m > node.ground_m:
+            message = msg("design.outlet_aloft", id=node.id, height=node.receiving_invert_m - node.ground_m)
+            network.notices.append(Notice(message, [(node.x, node.y)]))
     unserved = [house for house in network.connections if house.status == "unserved"]
     if unserved:
         message = msg("layout.unserved", count=len(unserved), total=len(network.connections))

@@ -24,6 +24,7 @@ class Node:
     ground_m: float
     invert_m: float = 0.0  # its lowest point
     inflow_lps: float = 0.0  # mean flow that enters here, other than through connections
+    inlet: bool = False  # a load enters a sealed sewer here by gravity, with no tank of its own
     sealed: bool = False  # water may rise over the ground here without spilling
     receiving_invert_m: float | None = None  # an outlet's given level
 

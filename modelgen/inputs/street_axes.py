@@ -13,6 +13,7 @@ from shapely import Geometry, LineString
 
 _LOT_GAP_M = 3.0  # a narrower gap is no street
 _OUTER_STREET_M = 12.0  # assumed width of the streets round the town
+_WIDEST_STREET_M = 44.0  # a wider gap has a street along each side
 _STEP_M = 3.0
 _MOST_POINTS = 150_000
 _STUB_M = 25.0  # a shorter dead end is only a block's corner or notch
@@ -25,7 +26,11 @@ def street_axes(parcels: Sequence[Geometry]) -> list[LineString]:
     grown = shapely.union_all(shapely.buffer(shapes, _LOT_GAP_M / 2, join_style="mitre"))
     # Yards inside a block are not streets, but a gap that holds another block is.
     blocks = _without_yards(grown.buffer(-_LOT_GAP_M / 2, join_style="mitre"))
-    open_ground = blocks.buffer(_OUTER_STREET_M, join_style="mitre").difference(blocks)
+    open_ground = (
+        blocks.buffer(_WIDEST_STREET_M / 2, join_style="mitre")
+        .buffer(_OUTER_STREET_M - _WIDEST_STREET_M / 2, join_style="mitre")
+        .difference(blocks)
+    )
     step_m = max(_STEP_M, open_ground.length / _MOST_POINTS)
     origin = shapely.get_coordinates(blocks)[0]  # small coordinates keep the diagram exact
     points = np.unique((shapely.get_coordinates(open_ground.segmentize(step_m)) - origin).round(2), axis=0)

@@ -64,6 +64,18 @@ class Corridors:
         return {reach.given.id: reach.given for reach in self.reaches if reach.given}
 
     @cached_property
+    def given_inverts_m(self) -> dict[str, float]:
+        return {manhole.id: manhole.invert_m for manhole in self.given.values() if manhole.invert_m is not None}
+
+    def given_levels(self, pipe: str) -> tuple[float | None, float | None]:
+        """A manhole's given invert is that of its outgoing pipe, unless the pipe has its own."""
+        given = self.given_pipes.get(pipe)
+        if given is None:
+            return None, None
+        up_m = self.given_inverts_m.get(given.start) if given.invert_up_m is None else given.invert_up_m
+        return up_m, given.invert_down_m
+
+    @cached_property
     def touching(self) -> list[list[tuple[int, int]]]:
         """For each node, its (reach, node at the other end) pairs."""
         pairs: list[list[tuple[int, int]]] = [[] for _ in self.places]

@@ -14,7 +14,9 @@ from modelgen.layout.street_graph import chains
 MIN_REACH_M = 4.0  # two manholes cannot stand closer
 _GRADE_BREAK_M = 0.6  # a straight pipe under ground that strays more digs more than a manhole costs
 _MIN_GRADE_RUN_M = 12.0
+_CLIFF_M = 1.5  # under this much, manholes may stand as close as they can
 _SAMPLE_M = 1.0
+_KINK_M = 0.04
 
 Segment = tuple[Point, Point, bool]  # both ends, and whether it is an easement
 
@@ -50,8 +52,10 @@ def between(start: Point, end: Point, share: float) -> Point:
 
 
 def ground_profiles(segments: list[Segment], terrain: Terrain) -> list[list[Point]]:
-    """(chainage, level) along each segment, within a centimetre of the terrain at every metre."""
-    samples = _samples(segments, terrain)
+    """(chainage, level) along each segment, within about two centimetres of the terrain."""
+    samples = [
+        _with_kinks(s, *sample, terrain) for s, sample in zip(segments, _samples(segments, terrain), strict=True)
+    ]
     line_of = np.repeat(np.arange(len(samples)), [len(at_m) for at_m, _ in samples])
     at_m, level_m = np.hstack(samples)
     lines = shapely.linestrings(at_m.round(2), level_m.round(3), indices=line_of)
@@ -60,6 +64,17 @@ def ground_profiles(segments: list[Segment], terrain: Terrain) -> list[list[Poin
     for line, (chainage_m, ground_m) in zip(line_of.tolist(), kept.tolist(), strict=True):
         profiles[line].append((chainage_m, ground_m))
     return profiles
+
+
+def _with_kinks(segment: Segment, at_m: Floats, level_m: Floats, terrain: Terrain) -> tuple[Floats, Floats]:
+    """The bottom of a sharp dip lies between samples, so there the ground is read again more finely."""
+    sharp = np.flatnonzero(np.abs(level_m[:-2] - 2 * level_m[1:-1] + level_m[2:]) > _KINK_M)
+    if not len(sharp):
+        return at_m, level_m
+    finer_m = (at_m[sharp, None] + np.linspace(0, 2 * at_m[1], 41)).ravel()
+    at_m = np.concatenate([[0.0], np.setdiff1d(np.union1d(at_m, finer_m).round(2), [0, round(at_m[-1], 2)]), at_m[-1:]])
+    x, y = (a + (b - a) * at_m / at_m[-1] for a, b in zip(segment[0], segment[1], strict=True))
+    return at_m, terrain.elevation_m(x, y)
 
 
 def _samples(segments: list[Segment], terrain: Terrain) -> list[tuple[Floats, Floats]]:
@@ -76,7 +91,8 @@ def _samples(segments: list[Segment], terrain: Terrain) -> list[tuple[Floats, Fl
 
 def _grade_breaks(at_m: Floats, level_m: Floats) -> list[float]:
     stray_m = np.abs(level_m - np.interp(at_m, at_m[[0, -1]], level_m[[0, -1]]))
-    stray_m[(at_m < at_m[0] + _MIN_GRADE_RUN_M) | (at_m > at_m[-1] - _MIN_GRADE_RUN_M)] = 0
+    run_m = MIN_REACH_M if stray_m.max() > _CLIFF_M else _MIN_GRADE_RUN_M
+    stray_m[(at_m < at_m[0] + run_m) | (at_m > at_m[-1] - run_m)] = 0
     worst = int(stray_m.argmax())
     if stray_m[worst] <= _GRADE_BREAK_M:
         return []

@@ -20,7 +20,7 @@ def place_stations(drainage: Drainage) -> list[int]:
         ends = {node for index in undrained for node in (corridors.reaches[index].a, corridors.reaches[index].b)}
         low = min(ends - basins.keys(), key=lambda node: (corridors.ground_m[node], node), default=None)
         if low is None:
-            break  # the depth limit leaves no room even for one reach; the checks will say where
+            break  # the limits leave no room even for one reach; the design will say where
         options = {
             site: drained_reaches(drainage, drainage.catchment({site: drainage.floor_m[site]})) & undrained
             for site in _sites_below(drainage, low, ends - basins.keys())

@@ -7,11 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from modelgen.domain.exhibits import Point
+from modelgen.domain.exhibits import Notice, Point
 from modelgen.domain.network import Connection, Network, Node, NodeKind, Pipe, PipeKind
 from modelgen.layout.corridors import Corridors
 from modelgen.layout.drainage import Routing
 from modelgen.layout.manholes import MIN_REACH_M, between
+from modelgen.messages import msg
 
 _HEAD_GAP_M = 4.0  # between a junction and the head of the street that starts beside it
 _LEAST_HEAD_PIPE_M = 8.0
@@ -123,6 +124,12 @@ class _Builder:
             pipe.end = beyond.id if beyond and pipe.kind == "force_main" else start.id
 
     def finish(self) -> Network:
+        built = {house.parcel for house in self.network.connections}
+        lost = [house for reach in self.corridors.reaches for house in reach.houses if house.parcel not in built]
+        self.network.connections += [replace(h, status="unserved", reason=msg("layout.out_of_reach")) for h in lost]
+        if places := [house.place for house in lost if house.place]:
+            message = msg("layout.undrained", count=len(lost), parcel=lost[0].parcel, x=places[0][0], y=places[0][1])
+            self.network.obstacles.append(Notice(message, places))
         self.network.connections += [replace(connection) for connection in self.corridors.unserved]
         position = {parcel: index for index, parcel in enumerate(self.corridors.parcel_ids)}
         self.network.connections.sort(key=lambda connection: position[connection.parcel])

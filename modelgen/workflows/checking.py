@@ -48,10 +48,10 @@ class ModelCheck:
     def checks(self) -> "pd.DataFrame":
         return checks_table(self._review.checks, self.language)
 
-    def write(self, dir: str | Path) -> Path:
+    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
         """Write the checks, summary and report into a folder, and return it."""
         return write_folder(
-            Path(dir), lambda to: write_review(self._review, to, self.language), self._inputs, self.language
+            Path(dir), lambda to: write_review(self._review, to, self.language), self._inputs, self.language, overwrite
         )
 
 

@@ -44,11 +44,15 @@ class Comparison:
         """The contents of ``comparison.csv``."""
         return data_frame(comparison_sheet(self._contest, self.language))
 
-    def write(self, dir: str | Path) -> Path:
+    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
         """Write the comparison, and a folder for each system, into a folder, and return it."""
         contest, language = self._contest, self.language
         return write_folder(
-            Path(dir), lambda to: write_comparison(contest, to, language), contest.project.input_files, language
+            Path(dir),
+            lambda to: write_comparison(contest, to, language),
+            contest.project.input_files,
+            language,
+            overwrite,
         )
 
 

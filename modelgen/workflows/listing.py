@@ -19,13 +19,14 @@ class Standards:
         self.table = table
         self._language = language
 
-    def write(self, dir: str | Path) -> Path:
+    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
         """Write the table as ``standards.csv``, and return the folder."""
         return write_folder(
             Path(dir),
             lambda folder: self.table.to_csv(folder / "standards.csv", index=False),
             (),
             self._language,
+            overwrite,
         )
 
 

@@ -1,28 +1,98 @@
-"""Put results in the user's folder without harming what is there."""
+"""Put results in the user's folder whole or not at all, and never over the user's own work."""
 
+import hashlib
+import json
+import os
+import shutil
 import tempfile
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from modelgen.errors import InputError
 from modelgen.messages import Language, msg
 from modelgen.workflows.options import speaking
 
+MANIFEST = ".modelgen.json"  # what the last run wrote, so that an edit can be told from it
+_EDITABLE = (".inp", ".xlsx", ".dxf")
 
-def write_folder(target: Path, write: Callable[[Path], None], inputs: Iterable[Path], language: Language) -> Path:
-    """``write`` fills a scratch folder, whose files then move into ``target``."""
+
+def write_folder(
+    target: Path, write: Callable[[Path], None], inputs: Iterable[Path], language: Language, overwrite: bool = False
+) -> Path:
+    """``write`` fills a scratch folder, whose files then take the place of the last run's in ``target``."""
     with speaking(language), tempfile.TemporaryDirectory(prefix="modelgen-") as name:
-        staged = Path(name)
-        write(staged)
-        files = sorted(path.relative_to(staged) for path in staged.rglob("*") if path.is_file())
-        read = {path.resolve() for path in inputs}
-        for file in files:
-            if (target / file).resolve() in read:
-                raise InputError(target / file, None, msg("output.is_input"))
         try:
+            staged = Path(name)
+            write(staged)
+            files = {
+                path.relative_to(staged).as_posix(): _digest(path)
+                for path in sorted(staged.rglob("*"))
+                if path.is_file()
+            }
+            earlier, read = _manifest(target), {path.resolve() for path in inputs}
             for file in files:
-                (target / file).parent.mkdir(parents=True, exist_ok=True)
-                (target / file).write_bytes((staged / file).read_bytes())
+                path = target / file
+                if path.resolve() in read:
+                    raise InputError(path, None, msg("output.is_input"))
+                if path.exists() and not overwrite and not _is_ours(target, file, earlier):
+                    raise InputError(path, None, msg("output.edited"))
+            stale = [
+                f
+                for f in earlier
+                if f not in files and _is_ours(target, f, earlier) and (target / f).resolve() not in read
+            ]
+            (staged / MANIFEST).write_text(json.dumps({"format": 1, "files": files}, indent=1), encoding="utf-8")
+            _swap(staged, target, [*files, MANIFEST], stale)
         except OSError as error:
             raise InputError(error.filename or target, None, msg("output.unwritable", why=error.strerror)) from error
     return target
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest() if path.suffix in _EDITABLE else ""
+
+
+def _manifest(folder: Path) -> dict[str, str]:
+    """Only files inside the folder count, whatever the manifest says."""
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        files = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))["files"]
+        return {
+            file: digest for file, digest in files.items() if (folder / file).resolve().is_relative_to(folder.resolve())
+        }
+    return {}
+
+
+def _is_ours(folder: Path, file: str, manifest: dict[str, str]) -> bool:
+    """Written by an earlier run, and not edited since. A design may have been written into a comparison's subfolder."""
+    path = folder / file
+    if not path.is_file():
+        return False
+    digest = _digest(path)
+    return digest == manifest.get(file) or digest in (
+        _manifest(path.parent).get(path.name),
+        _manifest(folder.parent).get(f"{folder.name}/{file}"),
+    )
+
+
+def _swap(staged: Path, target: Path, files: list[str], stale: list[str]) -> None:
+    """Only renames touch the earlier results, and they are undone if one fails or is interrupted."""
+    # Not a tempfile folder: on Windows its files would keep permissions that shut other users out.
+    existed, work = target.exists(), target / f".modelgen-{os.getpid()}"
+    moved: list[tuple[Path, Path]] = []
+    try:
+        for file in files:
+            (work / "new" / file).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(staged / file, work / "new" / file)
+        moves = [(target / file, work / "old" / file) for file in (*files, *stale) if (target / file).is_file()]
+        for source, destination in [*moves, *((work / "new" / file, target / file) for file in files)]:
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            moved.append((source, destination))
+            source.replace(destination)
+    except BaseException:
+        for source, destination in reversed(moved):
+            if not source.exists():
+                destination.replace(source)
+        shutil.rmtree(work if existed else target, ignore_errors=True)
+        raise
+    shutil.rmtree(work, ignore_errors=True)

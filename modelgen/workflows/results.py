@@ -68,7 +68,7 @@ class Design:
         graph.add_edges_from((row["from"], row["to"], row) for row in self.pipes.to_dict("records"))
         return graph
 
-    def write(self, dir: str | Path) -> Path:
+    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
         """Write the models, tables, report and drawing into a folder, and return it."""
         outcome, language = self._outcome, self.language
         return write_folder(
@@ -76,4 +76,5 @@ class Design:
             lambda folder: write_design(outcome, folder, language),
             outcome.project.input_files,
             language,
+            overwrite,
         )

@@ -52,10 +52,12 @@ class StationDesign:
     def checks(self) -> "pd.DataFrame":
         return checks_table(self._outcome.checks, self.language)
 
-    def write(self, dir: str | Path) -> Path:
+    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
         """Write the model, checks, summary and report into a folder, and return it."""
         outcome, language = self._outcome, self.language
-        return write_folder(Path(dir), lambda folder: write_station(outcome, folder, language), self._inputs, language)
+        return write_folder(
+            Path(dir), lambda folder: write_station(outcome, folder, language), self._inputs, language, overwrite
+        )
 
 
 def station(path: str | Path, *, lang: Language | None = None, progress: Progress | None = None) -> StationDesign:

@@ -8,12 +8,13 @@ from modelgen.designers.pressure.exhibits import pressure_exhibits
 from modelgen.designers.pressure.sizing import Sizing
 from modelgen.designers.pressure.units import FULL_M, INFLOW_PEAK, STOP_M, Lot, lot_of
 from modelgen.designers.pressure.zones import outlet_grade_m, place_sustaining_valves
-from modelgen.designers.pressure_line import crests_and_lows, fitting, follow_ground, keep_given_levels
+from modelgen.designers.pressure_line import crests_and_lows, fitting, follow_ground, keep_given_levels, unplaced_flows
 from modelgen.designers.septic import add_tanks
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.network import Network, Pipe, PumpUnit
 from modelgen.errors import InputError
 from modelgen.layout.branching import add_service, branch, nearest_joints, split_at_taps
+from modelgen.layout.corridors import Corridors
 from modelgen.layout.given_routing import as_drawn
 from modelgen.layout.tree import Names, Style, build_network
 from modelgen.messages import msg
@@ -54,15 +55,22 @@ def _try(context: Context, names: Names, crest_weight: float, band_m: float) -> 
     lots = _add_lots(network, context, names)
     pipes, cover_m = network.downstream_order(), criteria.number("min_cover_m")
     crowns_m = {pipe.id: max(level_m for _, level_m in pipe.ground) - cover_m for pipe in pipes}
-    for id_, given in corridors.given_pipes.items():
-        crowns_m[id_] = max(
-            [crowns_m[id_], *(m + 0.1 for m in (given.invert_up_m, given.invert_down_m) if m is not None)]
-        )
+    for id_ in corridors.given_pipes:
+        crowns_m[id_] = max([crowns_m[id_], *(m + 0.1 for m in _given_levels(corridors, id_) if m is not None)])
     outlets_m = {node.id: outlet_grade_m(node, cover_m) for node in network.nodes.values() if node.kind == "outlet"}
     static_m = place_sustaining_valves(pipes, crowns_m, outlets_m, band_m)
     valves = sum(pipe.sustained_m is not None for pipe in pipes)
     cost = Sizing(context, pipes, lots, static_m).run()
     return _Trial(cost + valves * context.rates.prices.price("structures", "sustaining_valve"), network, lots, names)
+
+
+def _given_levels(corridors: Corridors, pipe: str) -> tuple[float | None, float | None]:
+    """A pipe under pressure has no drops, so it also ends at a manhole's given invert."""
+    up_m, down_m = corridors.given_levels(pipe)
+    given = corridors.given_pipes.get(pipe)
+    if given and down_m is None and given.end not in {corridors.given[node].id for node in corridors.outlets}:
+        down_m = corridors.given_inverts_m.get(given.end)
+    return up_m, down_m
 
 
 def _add_lots(network: Network, context: Context, names: Names) -> dict[str, Lot]:
@@ -98,7 +106,7 @@ def _finish(network: Network, lots: dict[str, Lot], context: Context) -> None:
     pipes = network.downstream_order()
     for pipe in pipes:
         follow_ground(pipe, criteria.number("min_cover_m"), network.nodes[pipe.end].receiving_invert_m)
-        keep_given_levels(pipe, context.corridors.given_pipes.get(pipe.id))
+        keep_given_levels(pipe, _given_levels(context.corridors, pipe.id))
     for id_, arriving in network.incoming().items():
         network.nodes[id_].invert_m = min(
             (pipe.invert_down_m for pipe in arriving), default=network.nodes[id_].invert_m
@@ -132,7 +140,7 @@ def _finish(network: Network, lots: dict[str, Lot], context: Context) -> None:
         )
     if any(unit.model.generic for unit in network.pump_units.values()):
         network.notices.append(Notice(msg("sap.generic_pumps")))
-    network.obstacles += _beyond_the_pumps(network, lots)
+    network.obstacles += unplaced_flows(network, context.corridors) + _beyond_the_pumps(network, lots)
 
 
 def _add_fittings(network: Network, mains: list[Pipe], spacing_m: float) -> None:

@@ -41,7 +41,7 @@ def finish_solids_free(network: Network, context: Context) -> Network:
 
 def _with_dips(designer: SolidsFreeDesigner, routing: Routing, network: Network) -> Network:
     """A sealed dip may cross a hollow in place of a station."""
-    if not designer.excess_depth_m(network):
+    if designer.given and not designer.excess_depth_m(network):
         network.obstacles = []  # a dip has served where open flow could not
     for station in list(routing.mains) if not designer.criteria.flag("falling_only") else ():
         for trial in _without(station, routing, network, designer):

@@ -60,7 +60,7 @@ class SolidsFreeDesigner(SewerDesigner):
     def finish_profile(self, network: Network) -> None:
         pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "gravity"]
         for pipe in pipes:
-            self._bury(pipe, *self.given_levels(pipe))
+            self._bury(pipe, *self.context.corridors.given_levels(pipe.id))
         self._set_grade_line(pipes)
         incoming = network.incoming()
         for pipe in pipes:

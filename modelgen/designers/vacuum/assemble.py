@@ -6,7 +6,7 @@ from functools import partial
 
 from modelgen.designers.context import Context
 from modelgen.designers.force_mains import set_outlet_levels
-from modelgen.designers.pressure_line import fitting, lines
+from modelgen.designers.pressure_line import fitting, lines, unplaced_flows
 from modelgen.designers.station import pump_flow_lps
 from modelgen.designers.vacuum.budget import Budget, budgets, friction_m, lifts
 from modelgen.designers.vacuum.exhibits import vacuum_exhibits
@@ -45,7 +45,9 @@ def design_vacuum(context: Context, names: Names | None = None) -> Network:
         network, inflows_lps = _lay(context, routing, trial)
         pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "vacuum"]
         found = budgets(network, pipes, criteria)
-        network.obstacles, hopeless = obstacles(network, pipes, found, criteria)
+        network.obstacles += unplaced_flows(network, corridors)
+        blocking, hopeless = obstacles(network, pipes, found, criteria) if network.pits else ([], True)
+        network.obstacles += blocking
         trials.append((network, inflows_lps, pipes, found, trial))
         if hopeless or not network.obstacles:
             break
@@ -61,7 +63,7 @@ def design_vacuum(context: Context, names: Names | None = None) -> Network:
     if pipes:
         network.exhibits += vacuum_exhibits(network, pipes, found, criteria)
         network.notices.append(Notice(msg("sav.single_phase")))
-    if any(pipe.invert_up_m is not None or pipe.invert_down_m is not None for pipe in corridors.given_pipes.values()):
+    if any(corridors.given_levels(id_) != (None, None) for id_ in corridors.given_pipes):
         network.notices.append(Notice(msg("sav.levels_ignored")))
     return network
 

@@ -26,7 +26,7 @@ def add_pits(network: Network, criteria: Criteria, style: Style, names: Names, d
                 cuts_m.append(middle_m)
             pit_m = middle_m if drawn else cuts_m[-1]
             _connect(group, pit_m, ground_at(pipe, pit_m), criteria)
-            placed.append((group, len(cuts_m) - 1, place_on(pipe, pit_m)))
+            placed.append((group, len(cuts_m) - 1, place_on(pipe, min(2.0 * index, pit_m) if drawn else pit_m)))
         pieces = split_pipe(network, pipe, [], cuts_m[1:], style, names) if len(cuts_m) > 1 else [pipe]
         for group, piece, (x, y) in placed:
             node = _add_pit(network, group, network.nodes[pieces[piece].start], criteria, names)

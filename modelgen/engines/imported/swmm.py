@@ -21,6 +21,7 @@ from modelgen.rulebook import Standard, size_of_bore
 _TO_LPS = {"CFS": 28.316847, "GPM": 0.0630902, "MGD": 43.812636, "CMS": 1000.0, "LPS": 1.0, "MLD": 11.574074}
 _LINK_SECTIONS = ("CONDUITS", "PUMPS", "ORIFICES", "WEIRS", "OUTLETS")
 _SMALL_BORE_MM = 140
+_FULL_WELL = 1.3  # a pump gives up to this much of its duty when it starts
 
 
 @dataclass(slots=True)
@@ -97,6 +98,8 @@ class _Reader:
             )
             self._set_flows(pipe, steady.get(pipe.start))
         self._read_pumps(steady)
+        if imported.ours:
+            self._add_stronger_pumps(steady)
         if any(math.isnan(node.ground_m) for node in imported.network.nodes.values() if node.kind != "outlet"):
             imported.notices.append(Notice(msg("model.no_rims")))
 
@@ -199,3 +202,15 @@ class _Reader:
             factor = self.tags[self.model.key(pumps[0])].values.get("peak")
             if imported.ours and factor and well in steady:
                 imported.well_inflows_lps[well] = factor * steady[well] * self.to_lps
+
+    def _add_stronger_pumps(self, steady: dict[str, float]) -> None:
+        """The sewer below a pump must carry what it really gives, and its tags know only the designed pump."""
+        imported, beyond_lps = self.imported, {}
+        for well, pumps in imported.pumps.items():
+            if (duty := self.tags[self.model.key(pumps[0])].values.get("duty")) and well in steady:
+                flow = sum(self.data["links"][pump]["max_flow"] for pump in pumps)
+                if flow > _FULL_WELL * duty * steady[well]:
+                    beyond_lps[well] = (flow - duty * steady[well]) * self.to_lps
+        extra_lps = accumulated(beyond_lps, self.links)
+        for pipe in imported.network.pipes.values():
+            pipe.design_flow_lps += extra_lps.get(pipe.start, 0.0)

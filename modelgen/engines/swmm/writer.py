@@ -179,7 +179,9 @@ class _Writer:
         main = main_of(self.network, self.outgoing, well.id)
         end = self.network.nodes[main[-1].end]
         self.arriving[end.id].append(main[0])
-        stop_m, start_m = station.stop_m - station.floor_m, station.start_m - station.floor_m
+        # A given floor may be too high for the levels; the checks say so, and the model must still run.
+        stop_m = max(station.stop_m - station.floor_m, 0.01)
+        start_m = max(station.start_m - station.floor_m, stop_m + 0.05)
         first_m = stop_m if self.peak else (stop_m + start_m) / 2
         self.rows["STORAGE"].append(
             (
@@ -202,13 +204,14 @@ class _Writer:
         elif end.id in self.network.stations:
             receiving_m = self.network.stations[end.id].stop_m
         lift_m = max(receiving_m - station.stop_m, 0.0)  # as SWMM sees it
+        flow_lps = max(self._flow_lps(main[0]), 1e-9)
         duty = ("ON", 0, 0) if self.peak else ("OFF", start_m, stop_m)
         pumps = [
             (
                 main[0].id,
                 station.duty_pumps,
                 duty,
-                tag("force_main", peak=station.peak_inflow_lps / max(self._flow_lps(main[0]), 1e-9)),
+                tag("force_main", peak=station.peak_inflow_lps / flow_lps, duty=main[0].design_flow_lps / flow_lps),
             )
         ]
         if station.standby_pumps:
