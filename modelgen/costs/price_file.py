@@ -1,7 +1,6 @@
 """A user's price book, over the built-in assumptions."""
 
 import difflib
-import math
 import tomllib
 from itertools import pairwise
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 
 from modelgen.costs.prices import BUILTIN_PATH, PriceBook
 from modelgen.errors import InputError
+from modelgen.inputs.files import folded
 from modelgen.inputs.toml_file import read_toml
 from modelgen.messages import msg
 
@@ -28,6 +28,8 @@ def load_prices(path: Path | None = None) -> PriceBook:
     currency, rate = data.get("currency", "USD"), data.get("per_usd")
     if not isinstance(currency, str) or not currency.strip():
         raise InputError(path, "currency", msg("item.bad_currency"))
+    code = folded(currency).upper()
+    currency = code if len(code) == 3 and code.isalpha() and "$" not in currency else currency.strip()
     if rate is not None and not _positive(rate):
         raise InputError(path, "per_usd", msg("item.bad_price", given=rate))
     for group, items in groups.items():
@@ -42,14 +44,14 @@ def load_prices(path: Path | None = None) -> PriceBook:
                 items[item] = given[item]
                 assumed -= {(group, item)} if given[item] != usual else set()
             elif group != "life_years":
-                if rate is None and currency.strip().upper() != "USD":
+                if rate is None and currency != "USD":
                     raise InputError(path, f"{group}.{item}", msg("item.no_rate", currency=currency))
                 items[item] = (
                     [[key, price * (rate or 1)] for key, price in usual]
                     if isinstance(usual, list)
                     else usual * (rate or 1)
                 )
-    return PriceBook(currency.strip(), groups, frozenset(assumed))
+    return PriceBook(currency, groups, frozenset(assumed))
 
 
 def _require_known(key: str, known: list[str], path: Path, place: str) -> None:
@@ -58,7 +60,7 @@ def _require_known(key: str, known: list[str], path: Path, place: str) -> None:
 
 
 def _positive(value: Any, or_zero: bool = False) -> bool:
-    return type(value) in (int, float) and math.isfinite(value) and (value > 0 or (or_zero and value == 0))
+    return type(value) in (int, float) and abs(value) < 1e15 and (value > 0 or (or_zero and value == 0))
 
 
 def _require_price(given: Any, usual: Any, is_life: bool, path: Path, place: str) -> None:

@@ -64,7 +64,7 @@ PIPES = (
     ),
     Column("people", "habitantes hab poblacion personas population", limits=(0, 1e7)),
     Column("design_flow_lps", "design_flow caudal_diseno gasto_diseno q_diseno qd", LITRES_PER_SECOND, _FLOW_LPS),
-    Column("diameter_mm", "diameter diametro diam diametro_interior diametro_interno d", MILLIMETRES, (20, 4_000)),
+    Column("diameter_mm", "diameter diametro diam diametro_interior diametro_interno d", MILLIMETRES, (0, 4_000)),
     Column("invert_up_m", _joined(_INVERT, "up inicial inicio arriba aguas_arriba"), METRES, _LEVEL_M),
     Column("invert_down_m", _joined(_INVERT, "down final fin abajo aguas_abajo"), METRES, _LEVEL_M),
     Column("kind", "type tipo"),

@@ -23,6 +23,8 @@ Links = list[tuple[int, int]]
 _MANHOLE_SHEETS = ("manholes", "nodes", "pozos", "buzones", "camaras", "nodos")
 _PIPE_SHEETS = ("pipes", "tramos", "tuberias", "tubos")
 _SURELY_MM = 100  # below this, a diameter with no unit may be in centimetres or inches
+_SMALL_MM = 50  # below this, it probably is, whatever the heading says
+_LEAST_MM = 20
 
 
 def read_network(given: NetworkTable, file: ProjectFile, reading: Reading) -> tuple[GivenNetwork, str | None]:
@@ -130,15 +132,12 @@ def _pipes(
     parcels, people, flows_lps, diameters_mm, ups_m, downs_m = map(
         table.numbers, ("parcels", "people", "design_flow_lps", "diameter_mm", "invert_up_m", "invert_down_m")
     )
+    _require_millimetres(table, diameters_mm, reading)
     pipes = []
     for row, (start, end) in enumerate(ends):
         count, given_people, diameter_mm = parcels[row] or 0.0, people[row], diameters_mm[row]
         if not count.is_integer():
             raise table.error(row, "parcels", msg("input.want_integer", given=count))
-        if diameter_mm and diameter_mm < _SURELY_MM:
-            heading = table.headings["diameter_mm"]
-            if heading.factor == 1 and "mm" not in heading.text.lower():
-                raise table.error(row, "diameter_mm", msg("input.diameter_unit", given=diameter_mm))
         pipes.append(
             GivenPipe(
                 id=ids[row],
@@ -155,6 +154,25 @@ def _pipes(
             )
         )
     return pipes
+
+
+def _require_millimetres(table: Table, diameters_mm: list[float | None], reading: Reading) -> None:
+    """Refuse diameters that look like metres, centimetres or inches, unless each carries its own unit."""
+    if (heading := table.headings.get("diameter_mm")) is None:
+        return
+    largest_mm, doubtful = max(d or 0 for d in diameters_mm), []
+    for row, (diameter_mm, (_, own_factor)) in enumerate(zip(diameters_mm, table.figures("diameter_mm"), strict=True)):
+        if diameter_mm is None:
+            continue
+        bare = own_factor is None and heading.factor == 1
+        if bare and 0 < diameter_mm < _SURELY_MM and "mm" not in heading.text.lower():
+            raise table.error(row, "diameter_mm", msg("input.diameter_unit", given=diameter_mm))
+        if diameter_mm < _LEAST_MM or (bare and largest_mm < _SMALL_MM):
+            raise table.error(row, "diameter_mm", msg("input.diameter_not_mm", given=diameter_mm))
+        if bare and diameter_mm < _SMALL_MM:
+            doubtful.append(table.rows[row].number)
+    if doubtful:
+        reading.warn(msg("input.diameters_small", file=table.sheet.path.name, limit=_SMALL_MM, rows=some(doubtful)))
 
 
 def _ids(table: Table, names: Sequence[str], reading: Reading) -> list[str]:

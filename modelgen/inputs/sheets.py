@@ -30,6 +30,7 @@ class Sheet:
     path: Path
     rows: list[Row]  # none is empty
     delimiter: str | None  # None for a workbook
+    features: bool = False  # the attributes of a layer: one row of names, then one for each feature
 
 
 def read_sheet(path: Path, name: str | None = None, usual_names: tuple[str, ...] = ()) -> Sheet:
@@ -48,8 +49,8 @@ def read_sheet(path: Path, name: str | None = None, usual_names: tuple[str, ...]
 
 
 def _holds_data(row: Row) -> bool:
-    texts = [text for text in map(as_text, row.cells) if text]
-    return bool(texts) and not texts[0].startswith("# ") and not (len(texts) == 1 and texts[0][0] == "#")
+    texts = [text for text in map(as_text, row.cells) if text.strip("-–—=_")]  # a rule under the header is no data
+    return bool(texts) and not texts[0].startswith("# ") and not (len(texts) == 1 and texts[0].startswith(("#", "```")))
 
 
 def _text_rows(path: Path) -> tuple[list[Row], str]:
@@ -71,7 +72,7 @@ def _text_rows(path: Path) -> tuple[list[Row], str]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    if lines and (stated := re.fullmatch(r'"?sep=(.)"? *', lines[0], re.IGNORECASE)):
+    if lines and (stated := re.fullmatch(r'"?sep=([^"])"? *', lines[0], re.IGNORECASE)):
         return stated[1]
     bare = [re.sub(r'"[^"]*"', "q", line) for line in lines]
     counts = {mark: sum(mark in line.strip() for line in bare) for mark in ";\t|,"}
@@ -96,7 +97,9 @@ def _workbook_rows(path: Path, name: str | None, usual_names: tuple[str, ...]) -
         return {sheet.title: list(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
 
     values = {title: rows for title, rows in sheets(computed=True).items() if rows}
-    title = _sheet_title(path, list(values), name, usual_names)
+    tabular = [title for title, rows in values.items() if _is_tabular(rows)]
+    only = tabular[0] if name is None and len(tabular) == 1 else None  # the rest are notes
+    title = only or _sheet_title(path, list(values), name, usual_names)
     pairs = zip(values[title], sheets(computed=False)[title], strict=True)
     rows = [(Row(number, list(cells)), typed) for number, (cells, typed) in enumerate(pairs, 1)]
     # A workbook that no spreadsheet has opened holds formulas with no results, which would read as blanks.
@@ -109,6 +112,10 @@ def _workbook_rows(path: Path, name: str | None, usual_names: tuple[str, ...]) -
     if results and all(value is None for _, value in results):
         raise InputError(path, msg("input.row", number=results[0][0]), msg("input.formula_not_computed"))
     return [row for row, _ in rows]
+
+
+def _is_tabular(rows: list[tuple[object, ...]]) -> bool:
+    return sum(sum(cell is not None for cell in row) > 1 for row in rows[:_SAMPLE_LINES]) > 1
 
 
 def _sheet_title(path: Path, titles: list[str], name: str | None, usual_names: tuple[str, ...]) -> str:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from modelgen.errors import InputError
-from modelgen.inputs.files import local_file
+from modelgen.inputs.files import folded, local_file
 from modelgen.inputs.toml_file import read_toml
 from modelgen.messages import msg
 from modelgen.rulebook import Standard, builtin_names, builtin_standard, extended
@@ -12,12 +12,19 @@ from modelgen.rulebook import Standard, builtin_names, builtin_standard, extende
 def resolve_standard(given: str, file: Path | str) -> Standard:
     """A built-in name, or the path of the user's own file. ``file`` is where it was written, or empty."""
     if path := standard_path(given, file):
-        return extended(read_toml(path), path.stem, path)
-    name = given.strip().lower()
-    if name not in builtin_names():
-        choices = ", ".join([*builtin_names(), "FILE.toml"])
-        raise InputError(file, "standard", msg("input.want_choice", given=repr(given), choices=choices))
-    return builtin_standard(name)
+        data = read_toml(path)
+        if "extends" in data:
+            data["extends"] = _builtin_name(str(data["extends"]), path, "extends")
+        return extended(data, path.stem, path)
+    return builtin_standard(_builtin_name(given, file, "standard", "FILE.toml"))
+
+
+def _builtin_name(given: str, file: Path | str, key: str, *others: str) -> str:
+    for name in builtin_names():
+        if folded(name) == folded(given):
+            return name
+    choices = ", ".join([*builtin_names(), *others])
+    raise InputError(file, key, msg("input.want_choice", given=repr(given), choices=choices))
 
 
 def standard_path(given: str, file: Path | str) -> Path | None:

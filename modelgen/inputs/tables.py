@@ -9,7 +9,7 @@ from modelgen.errors import InputError
 from modelgen.inputs.files import folded
 from modelgen.inputs.reading import some
 from modelgen.inputs.sheets import Row, Sheet
-from modelgen.inputs.values import as_number, as_text, decimal_marks, is_blank
+from modelgen.inputs.values import as_number, as_text, decimal_marks, is_blank, split_unit
 from modelgen.messages import Message, msg
 
 # What a heading may end in, and the factor to the column's own unit.
@@ -55,6 +55,10 @@ class Table:
     def error(self, row: int, name: str | None, problem: Message) -> InputError:
         """``row`` is a position in ``rows``."""
         number = self.rows[row].number
+        if self.sheet.features:
+            text = self.headings[name].text if name in self.headings else name
+            place = msg("input.feature", number=number, field=text) if text else msg("drawn.feature", number=number)
+            return InputError(self.sheet.path, place, problem)
         if name in self.headings:
             place = msg("input.cell", number=number, column=self.headings[name].text)
             return InputError(self.sheet.path, place, problem)
@@ -72,16 +76,23 @@ class Table:
         heading, mark = self.headings[name], self._decimal_mark(name)
         low, high = heading.column.limits or (-math.inf, math.inf)
         numbers: list[float | None] = []
-        for row, cell in enumerate(self._cells(name)):
+        for row, (cell, own_factor) in enumerate(self.figures(name)):
+            factor = own_factor or heading.factor
             try:
                 number = as_number(cell, mark)
             except ValueError as error:
                 raise self.error(row, name, error.args[0]) from None
-            if number is not None and not low <= (number := number * heading.factor) <= high:
-                limit = f"≥ {low / heading.factor:g}" if number < low else f"≤ {high / heading.factor:g}"
+            if number is not None and not low <= (number := number * factor) <= high:
+                limit = f"≥ {low / factor:g}" if number < low else f"≤ {high / factor:g}"
                 raise self.error(row, name, msg("input.out_of_range", given=as_text(cell), limit=limit))
             numbers.append(number)
         return numbers
+
+    def figures(self, name: str) -> list[tuple[object, float | None]]:
+        """Each cell without the unit written in it, and that unit's factor. A foreign unit stays, to be refused."""
+        units = self.headings[name].column.units if name in self.headings else {}
+        split = ((cell, *split_unit(cell)) for cell in self._cells(name))
+        return [(figure, units[unit]) if unit in units else (cell, None) for cell, figure, unit in split]
 
     def _cells(self, name: str) -> list[object]:
         heading = self.headings.get(name)
@@ -89,7 +100,8 @@ class Table:
 
     def _decimal_mark(self, name: str) -> str | None:
         """What settles ``1,234``: its column, then its size, the other columns and the delimiter."""
-        cells = self._cells(name)
+        figures = self.figures(name)
+        cells = [cell for cell, _ in figures]
         if marks := decimal_marks(cells):
             return marks.pop() if len(marks) == 1 else None
         doubtful = [cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)]
@@ -97,12 +109,15 @@ class Table:
         if len(used) != 1:
             return None
         mark, heading = used.pop(), self.headings[name]
-        digits = ("".join(filter(str.isdecimal, cell))[:18] for cell in doubtful)
-        largest = max(int(number or 0) for number in digits) * heading.factor
+        largest = max(
+            int("".join(filter(str.isdecimal, cell))[:18] or 0) * (factor or heading.factor)
+            for cell, factor in figures
+            if isinstance(cell, str) and mark in cell
+        )
         if heading.column.limits and largest > heading.column.limits[1]:
             return mark
         numeric = (other for other, h in self.headings.items() if h.column.limits)
-        if marks := decimal_marks(cell for other in numeric for cell in self._cells(other)):
+        if marks := decimal_marks(cell for other in numeric for cell, _ in self.figures(other)):
             return marks.pop() if len(marks) == 1 else None
         return mark if _USUAL_MARK.get(self.sheet.delimiter or "") == mark else None
 
@@ -127,12 +142,12 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> tuple[int, set[str]]
 
 
 def table_of(sheet: Sheet, columns: Sequence[Column]) -> Table:
-    position, _ = find_header(sheet, columns)
+    position = 0 if sheet.features else find_header(sheet, columns)[0]
     header = sheet.rows[position]
-    place = msg("input.row", number=header.number)
+    place = None if sheet.features else msg("input.row", number=header.number)
     texts = [as_text(cell) for cell in header.cells]
-    rows = [row for row in sheet.rows[position + 1 :] if row.cells != header.cells]
-    if rows and _is_units(rows[0]):
+    rows = [row for row in sheet.rows[position + 1 :] if sheet.features or row.cells != header.cells]
+    if rows and not sheet.features and _is_units(rows[0]):
         units = rows.pop(0)
         texts = [_with_unit(text, as_text(units.cell(i)), columns) for i, text in enumerate(texts)]
     known = _spellings(columns)
@@ -155,7 +170,7 @@ def table_of(sheet: Sheet, columns: Sequence[Column]) -> Table:
         if column.required and column.name not in headings:
             problem = msg("input.column_missing", name=column.name, found=some([t for t in texts if t], 20))
             raise InputError(sheet.path, place, problem)
-    if rows and _is_total(rows[-1]):
+    if rows and not sheet.features and _is_total(rows[-1]):
         rows.pop()
     if not rows:
         raise InputError(sheet.path, None, msg("input.empty_table"))
@@ -189,7 +204,7 @@ def _require_aligned(sheet: Sheet, headings: list[str], rows: list[Row]) -> None
     """A decimal comma in a comma-separated file pushes every later value into the wrong column."""
     if sheet.delimiter != ",":
         return
-    named = max(index for index, text in enumerate(headings) if text) + 1
+    named = max((index for index, text in enumerate(headings) if text), default=0) + 1
     some_fit = any(len(row.cells) == len(headings) for row in rows)
     for row in rows:
         if any(map(as_text, row.cells[named:])) or (some_fit and len(row.cells) > len(headings)):

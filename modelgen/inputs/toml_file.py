@@ -1,16 +1,19 @@
 """Users' TOML files: reading them, and checking them against a pydantic model."""
 
+import copy
 import difflib
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from modelgen.errors import InputError
-from modelgen.inputs.files import read_text
+from modelgen.inputs.files import folded, read_text
+from modelgen.inputs.toml_values import tidied, without_units
 from modelgen.messages import Message, msg
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -22,8 +25,9 @@ _LIMITS = {"greater_than": ">", "greater_than_equal": "≥", "less_than": "<", "
 def read_toml(path: Path) -> dict[str, Any]:
     # Text pasted from a document indents with no-break spaces.
     text = read_text(path).replace("\xa0", " ")
+    text = re.sub(r"\A\s*?```\w*$|^```\s*\Z", lambda fence: "\n" * fence[0].count("\n"), text, flags=re.MULTILINE)
     try:
-        return tomllib.loads(text)
+        return tidied(tomllib.loads(without_units(text)), path)
     except tomllib.TOMLDecodeError as error:
         lines = text.rstrip().split("\n")
         found = re.search(r"at line (\d+)", str(error))
@@ -51,12 +55,31 @@ def validated(model: type[Model], data: object, file: Path | str, prefix: str = 
     try:
         result = model.model_validate(data)
     except ValidationError as error:
+        if (respelt := _choices_respelt(data, error)) is not None:
+            return validated(model, respelt, file, prefix)
         # A misspelt key is also a missing one, and the misspelling is the cause.
         first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
         raise InputError(file, _place(prefix, first["loc"]), _problem(model, first)) from None
     if location := _boolean_as_number(result, data):
         raise InputError(file, _place(prefix, location), msg("input.want_number", given="true/false"))
     return result
+
+
+def _choices_respelt(data: object, error: ValidationError) -> object:
+    """A copy with "Grinder" as "grinder" wherever that is a choice; None if there is nothing to respell."""
+    data, changed = copy.deepcopy(data), False
+    for fault in error.errors():
+        given = fault["input"]
+        if fault["type"] != "literal_error" or not isinstance(given, str):
+            continue
+        choices = {folded(choice): choice for choice in re.findall("'(.*?)'", fault["ctx"]["expected"])}
+        table: Any = data
+        with suppress(LookupError, TypeError):  # the tag of a union is no key
+            for step in fault["loc"][:-1]:
+                table = table[step]
+            if table[fault["loc"][-1]] == given != choices[folded(given)]:
+                table[fault["loc"][-1]], changed = choices[folded(given)], True
+    return data if changed else None
 
 
 def _boolean_as_number(value: object, given: object) -> Location:

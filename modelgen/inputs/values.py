@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from modelgen.inputs.files import folded
@@ -12,6 +13,7 @@ _YES = {"1", "true", "t", "yes", "y", "si", "s", "sim", "verdadero", "v", "x"}
 _NO = {"0", "false", "f", "no", "n", "nao", "falso"}
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234
 _SPACES = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+_WITH_UNIT = re.compile(r"""(.*\d)\s*([^\W\d_][\w./ ]*|["”″]|'')""")
 _FORMS = {
     ".": re.compile(r"[-+]?((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+)([eE][-+]?\d+)?"),
     ",": re.compile(r"[-+]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)([eE][-+]?\d+)?"),
@@ -22,7 +24,7 @@ def as_text(value: object) -> str:
     """A cell or attribute as text; a whole number loses the ".0" that spreadsheets give it."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
-    return re.sub(r"^(\d+)[.,]0$", r"\1", str(value).strip())
+    return re.sub(r"^(\d+)[.,]0$", r"\1", unicodedata.normalize("NFC", str(value)).strip())
 
 
 def is_blank(value: object) -> bool:
@@ -31,6 +33,17 @@ def is_blank(value: object) -> bool:
 
 def _bare(text: str) -> str:
     return _SPACES.sub("", text.strip().lstrip("'").replace("−", "-"))
+
+
+def split_unit(value: object) -> tuple[object, str]:
+    """A figure and the folded unit written after it, if there is one.
+
+    >>> split_unit("1,5 L/s"), split_unit('8"'), split_unit("1e3")
+    (('1,5', 'l_s'), ('8', 'in'), ('1e3', ''))
+    """
+    if isinstance(value, str) and not is_number(value) and (found := _WITH_UNIT.fullmatch(value.strip()[:80])):
+        return found[1], folded(found[2]) or "in"
+    return value, ""
 
 
 def is_number(value: object) -> bool:
