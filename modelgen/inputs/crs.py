@@ -14,6 +14,7 @@ from modelgen.messages import msg
 
 WGS84 = CRS.from_epsg(4326)
 MAX_SCALE_ERROR = 0.01  # Web Mercator exceeds it beyond 8° of latitude; a neighbouring UTM zone does not
+UNIT_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200 / 3937, "in": 0.0254}
 
 Transform = Callable[[Floats, Floats], tuple[Floats, Floats]]
 

@@ -8,6 +8,7 @@ import shapely
 from modelgen.domain.settings import LandUse
 from modelgen.domain.site import Parcel
 from modelgen.errors import InputError
+from modelgen.inputs import limits
 from modelgen.inputs.files import folded
 from modelgen.inputs.project_file import ParcelSource
 from modelgen.inputs.reading import Reading, some
@@ -27,7 +28,9 @@ _USE_WORDS: dict[LandUse, tuple[str, ...]] = {
 
 
 def parcels_of(layer: Layer, source: ParcelSource, default_people: float, reading: Reading) -> list[Parcel]:
+    limits.check(layer.path, "parcels", len(layer.geometries))
     geometries = _shapes(layer, reading)
+    _report_repeats(geometries, layer, reading)
     people = layer.numbers(source.people_field)
     if source.people_field and (blank := [i for i, count in enumerate(people) if count is None]):
         message = msg("input.people_blank", count=len(blank), field=source.people_field, people=default_people)
@@ -74,6 +77,15 @@ def _shapes(layer: Layer, reading: Reading) -> Geometries:
     return shapes
 
 
+def _report_repeats(shapes: Geometries, layer: Layer, reading: Reading) -> None:
+    """Flats share an address point, so repeats are kept; but a layer pasted twice doubles the flow."""
+    counts = Counter(shapely.to_wkb(shapely.normalize(shapes[~shapely.is_missing(shapes)])))
+    if repeated := [wkb for wkb, count in counts.items() if count > 1]:
+        total = sum(counts[wkb] for wkb in repeated)
+        message = msg("input.parcels_repeated", file=layer.path.name, count=total, places=len(repeated))
+        reading.warn(message, places(shapely.from_wkb(repeated)).tolist())
+
+
 def _repaired(shape: shapely.Geometry) -> shapely.Geometry:
     parts, _ = single_parts(np.array([shapely.make_valid(shape)]))
     areas = parts[shapely.get_dimensions(parts) == 2]
@@ -84,13 +96,13 @@ def _repaired(shape: shapely.Geometry) -> shapely.Geometry:
 
 def _ids(layer: Layer, field: str | None, reading: Reading) -> list[str]:
     if field is None:
-        return [str(i + 1) for i in range(len(layer.geometries))]
+        return [str(layer.number(i)) for i in range(len(layer.geometries))]
     given = [as_text(value) for value in layer.values(field)]
     counts, taken = Counter(given), set(given)
     ids, renamed = list(given), []
     for i, name in enumerate(given):
         if not name or counts[name] > 1:
-            ids[i] = f"{name}#{i + 1}"
+            ids[i] = f"{name}#{layer.number(i)}"
             while ids[i] in taken:
                 ids[i] += "#"
             taken.add(ids[i])

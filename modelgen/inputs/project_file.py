@@ -1,6 +1,6 @@
 """The keys of the project file. Descriptions feed the reference docs."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -24,7 +24,31 @@ class Source(Settings):
         return {"path": given} if isinstance(given, str) else given
 
 
-class ParcelSource(Source):
+Units = Literal["m", "cm", "mm", "ft", "us-ft", "in"]
+
+
+class VectorSource(Source):
+    """A layer of a GIS file or a drawing."""
+
+    layers: list[str] = Field(default_factory=list, description="Several layers read as one; `layer` takes a list too")
+    where: str | None = Field(default=None, description="SQL condition on the attributes, as in `tipo <> 'vereda'`")
+    units: Units | None = Field(default=None, description="Units of a DXF drawing; default: those it states")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _layer_list(cls, given: object) -> object:
+        if isinstance(given, dict) and isinstance(given.get("layer"), list) and "layers" not in given:
+            return {**given, "layer": None, "layers": given["layer"]}
+        return given
+
+
+class StreetSource(VectorSource):
+    all_ways: bool = Field(
+        default=False, description="Keep the steps, motorways, platforms and unbuilt ways of an OpenStreetMap extract"
+    )
+
+
+class ParcelSource(VectorSource):
     people_field: str | None = Field(default=None, description="Attribute with the number of people")
     id_field: str | None = Field(
         default=None, description="Attribute with a unique ID; default: the feature's number, from 1"
@@ -41,16 +65,31 @@ class ParcelSource(Source):
     )
 
 
-class TerrainSource(Source):
+class TerrainSource(VectorSource):
+    z_units: Units | None = Field(default=None, description="Units of the levels; default: the file's, else metres")
     elevation_field: str | None = Field(
         default=None, description="Attribute or column with the level, in m; default: the geometry's Z"
     )
 
 
 class SiteTable(Settings):
-    streets: Source = Field(description="Street axes")
-    parcels: ParcelSource = Field(description="Parcels, as points or polygons")
+    streets: StreetSource | None = Field(
+        default=None, description="Street axes; default: derived from the gaps between blocks of parcels"
+    )
+    parcels: ParcelSource | None = Field(default=None, description="Parcels, as points or polygons")
+    population: float | None = Field(
+        default=None, gt=0, le=1e7, description="People to spread along the streets by length, instead of parcels"
+    )
     terrain: TerrainSource = Field(description="A raster DEM, contours, spot heights or a survey table")
+    boundary: VectorSource | None = Field(default=None, description="Polygons outside which no parcel is served")
+
+    @model_validator(mode="after")
+    def _people_once(self) -> Self:
+        if self.parcels and self.population:
+            raise ValueError(msg("input.parcels_and_population"))
+        if not self.parcels and not (self.streets and self.population):
+            raise ValueError(msg("input.no_parcels"))
+        return self
 
 
 class OutletTable(Settings):

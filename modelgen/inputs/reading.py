@@ -24,6 +24,9 @@ class Reading:
         self.files += [path, *filter(Path.is_file, map(path.with_suffix, _COMPANIONS))]
         return path
 
+    def said(self) -> list[Message]:
+        return [notice.message for notice in self.notices]
+
     def warn(self, message: Message, places: Sequence[Point] = ()) -> None:
         self.notices.append(Notice(message, tuple((float(x), float(y)) for x, y in places)))
 

@@ -1,46 +1,114 @@
 """Streets, parcels, terrain and outlets, brought into one CRS."""
 
+from contextlib import suppress
+from itertools import combinations
+from pathlib import Path
+
 import numpy as np
 import shapely
 from pyproj import CRS
 
 from modelgen.domain.exhibits import Point
-from modelgen.domain.site import Floats, Outlet, Site
+from modelgen.domain.site import Floats, Outlet, Parcel, Site
 from modelgen.errors import InputError
+from modelgen.inputs.boundary import boundary_of, within
 from modelgen.inputs.crs import WGS84, crs_name, in_metres, keeps_lengths, moved, stated_crs, utm_zone
+from modelgen.inputs.layers import Role
 from modelgen.inputs.parcels import parcels_of
-from modelgen.inputs.project_file import ProjectFile, SiteTable
+from modelgen.inputs.project_file import ProjectFile, SiteTable, VectorSource
 from modelgen.inputs.reading import Reading
-from modelgen.inputs.streets import streets_of
-from modelgen.inputs.terrain import read_terrain
+from modelgen.inputs.spread import spread
+from modelgen.inputs.streets import streets_between, streets_of
+from modelgen.inputs.terrain import is_raster, read_terrain, terrain_crs
 from modelgen.inputs.vectors import Geometries, Layer, places, read_layer
 from modelgen.messages import msg
 
 _SURROUNDINGS_M = 1_000  # streets this near the parcels and outlets may carry a sewer
 _ELSEWHERE_M = 20_000  # farther than this is a mistake in the coordinates, not a long outfall
+_MISPLACED = ("layers_apart", "crs_wrong", "crs_distorts", "outlet_far", "outlet_swapped", "boundary_misses")
 
 
 def read_site(table: SiteTable, file: ProjectFile, reading: Reading) -> tuple[Site, str | None]:
-    street_layer = read_layer(reading.file(table.streets.path, "site.streets"), table.streets, reading)
-    parcel_layer = read_layer(reading.file(table.parcels.path, "site.parcels"), table.parcels, reading)
+    sources: tuple[tuple[str, VectorSource | None, Role], ...] = (
+        ("streets", table.streets, "lines"),
+        ("parcels", table.parcels, "lots"),
+        ("boundary", table.boundary, "areas"),
+    )
+    layers = {
+        key: read_layer(reading.file(source.path, f"site.{key}"), source, reading, role)
+        for key, source, role in sources
+        if source
+    }
     terrain_path = reading.file(table.terrain.path, "site.terrain")
-    crs = _working_crs(file.crs, [street_layer, parcel_layer], reading)
 
-    streets = streets_of(street_layer.to(crs, reading), reading)
-    parcels = parcels_of(parcel_layer.to(crs, reading), table.parcels, file.loads.people_per_parcel, reading)
+    def attempt(swapped: tuple[str, ...]) -> tuple[Site, str | None, Reading]:
+        trial = Reading(reading.path, notices=list(reading.notices))
+        given = {key: layer.swapped() if key in swapped else layer for key, layer in layers.items()}
+        return *_site(given, terrain_path, table, file, trial), trial
+
+    try:
+        found = [attempt(())]
+    except InputError as error:
+        if error.problem.key.removeprefix("input.") not in _MISPLACED:
+            raise
+        found = []
+        for swapped in _swaps(list(layers), is_raster(terrain_path)):
+            with suppress(InputError):
+                found.append(attempt(swapped))
+        if len(found) != 1:
+            raise
+    site, crs, trial = found[0]
+    reading.notices[:] = trial.notices
+    return site, crs
+
+
+def _swaps(keys: list[str], has_dem: bool) -> list[tuple[str, ...]]:
+    """Sets of layers that may have x and y exchanged. Only a DEM can show that all do, and not the outlets."""
+    sets = [chosen for count in range(1, len(keys) + 1) for chosen in combinations(keys, count)]
+    return [chosen for chosen in sets if has_dem or not set(keys) - {"boundary"} <= set(chosen)]
+
+
+def _site(
+    layers: dict[str, Layer], terrain_path: Path, table: SiteTable, file: ProjectFile, reading: Reading
+) -> tuple[Site, str | None]:
+    lead = next(iter(layers.values()))
+    stated = file.crs
+    if not stated and not any(layer.crs for layer in layers.values()):
+        lent = terrain_crs(terrain_path)
+        stated = crs_name(lent) if lent and in_metres(lent) else None
+    crs = _working_crs(stated, list(layers.values()), reading)
+    layers = {key: layer.to(crs, reading) for key, layer in layers.items()}
+    boundary = boundary_of(layers["boundary"]) if "boundary" in layers else None
+
+    parcels = []
+    if table.parcels:
+        parcels = parcels_of(layers["parcels"], table.parcels, file.loads.people_per_parcel, reading)
+    streets = streets_of(layers["streets"], reading) if table.streets else streets_between(parcels, lead.path, reading)
     lines = np.array([street.line for street in streets])
-    homes = places(np.array([parcel.geometry for parcel in parcels]))
     town = shapely.box(*shapely.total_bounds(lines))
-    distances_m = shapely.distance(town, shapely.points(homes))
-    if distances_m.min() > max(_SURROUNDINGS_M, file.layout.max_spur_m):
-        problem = msg("input.layers_apart", km=distances_m.min() / 1000, other=street_layer.path.name)
-        raise InputError(parcel_layer.path, None, problem)
-    homes = homes[distances_m <= distances_m.min() + _ELSEWHERE_M]  # a stray one must not widen the DEM
+    if parcels:
+        gap_m = shapely.distance(town, shapely.points(_homes(parcels))).min()
+        if gap_m > max(_SURROUNDINGS_M, file.layout.max_spur_m):
+            problem = msg("input.layers_apart", km=gap_m / 1000, other=lead.path.name)
+            raise InputError(layers["parcels"].path, None, problem)
+    outlets = _outlets(file, crs, lead.crs, town, reading)
+    if boundary is not None:
+        if not boundary.intersects(town):
+            raise InputError(layers["boundary"].path, None, msg("input.boundary_misses"))
+        parcels = within(parcels, boundary, layers["boundary"].path, reading)
+    if table.population:
+        parcels = spread(table.population, streets, boundary, lead.path, reading)
 
-    outlets = _outlets(file, crs, street_layer.crs, town, reading)
+    homes = _homes(parcels)
+    distances_m = shapely.distance(town, shapely.points(homes))
+    homes = homes[distances_m <= distances_m.min() + _ELSEWHERE_M]  # a stray one must not widen the DEM
     area = _area(np.vstack([homes, [(outlet.x, outlet.y) for outlet in outlets]]), lines)
     terrain = read_terrain(terrain_path, table.terrain, crs, area, homes, reading)
     return Site(streets, parcels, terrain, outlets), crs_name(crs)
+
+
+def _homes(parcels: list[Parcel]) -> Floats:
+    return places(np.array([parcel.geometry for parcel in parcels if parcel.problem is None]))
 
 
 def _working_crs(stated: str | None, layers: list[Layer], reading: Reading) -> CRS | None:

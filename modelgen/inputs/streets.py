@@ -1,11 +1,12 @@
 """Street axes from a layer."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import shapely
 
-from modelgen.domain.site import Street
+from modelgen.domain.site import Parcel, Street
 from modelgen.errors import InputError
 from modelgen.inputs.reading import Reading
 from modelgen.inputs.values import as_flag, as_text
@@ -27,6 +28,19 @@ def streets_of(layer: Layer, reading: Reading) -> list[Street]:
         reading.warn(message, places(layer.geometries[unused]).tolist())
     bridges = _bridges(layer)
     return [Street(line, i in bridges) for line, i in zip(parts[is_line], owner[is_line], strict=True)]
+
+
+def streets_between(parcels: list[Parcel], path: Path, reading: Reading) -> list[Street]:
+    """Axes along the gaps between blocks, for a site with no street layer."""
+    from modelgen.inputs.street_axes import street_axes
+
+    lots = [parcel.geometry for parcel in parcels if parcel.geometry is not None and parcel.geometry.area > 0]
+    lines = street_axes(lots)
+    if not lines:
+        raise InputError(path, None, msg("input.no_street_gaps"))
+    message = msg("input.streets_derived", file=path.name, km=shapely.length(lines).sum() / 1000)
+    reading.warn(message, shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, normalized=True)).tolist())
+    return [Street(line) for line in lines]
 
 
 def _bridges(layer: Layer) -> set[int]:

@@ -1,192 +1,151 @@
-"""One layer of a GIS file, as arrays."""
+"""Layers of any vector file: GIS formats, drawings and OpenStreetMap extracts."""
 
-import json
-import shutil
-import tempfile
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pyogrio
 import shapely
 from numpy.typing import NDArray
-from pyogrio.errors import DataLayerError, DataSourceError
-from pyproj import CRS
 
-from modelgen.domain.site import Floats
 from modelgen.errors import InputError
-from modelgen.inputs.crs import WGS84, file_crs, looks_like_degrees, transform
-from modelgen.inputs.files import folded, read_bytes, read_text
-from modelgen.inputs.project_file import Source
+from modelgen.inputs import limits
+from modelgen.inputs.crs import WGS84, crs_name, looks_like_degrees
+from modelgen.inputs.files import read_bytes
+from modelgen.inputs.formats import kml, osm
+from modelgen.inputs.layers import Geometries, Layer, Role, chosen, layer_of, places, single_parts
+from modelgen.inputs.project_file import Source, StreetSource, VectorSource
 from modelgen.inputs.reading import Reading, some
-from modelgen.inputs.values import as_number, decimal_marks
+from modelgen.inputs.where import matching
 from modelgen.messages import Message, msg
 
-Geometries = NDArray[np.object_]
+__all__ = ["SUFFIXES", "Geometries", "Layer", "LayerInfo", "list_layers", "places", "read_layer", "single_parts"]
 
-SUFFIXES = (".gpkg", ".shp", ".geojson", ".json")
-_SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3\0"}
-_PARTS = {".shp": (".shp", ".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg", ".gpkg-wal")}
+_KML, _OSM = (".kml", ".kmz"), (".osm", ".pbf")
+SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".zip", ".dxf", ".dwg", *_KML, *_OSM)
 
 
 @dataclass(frozen=True, slots=True)
-class Layer:
-    path: Path
-    crs: CRS | None
-    geometries: Geometries  # one for each feature; None where it has none
-    fields: dict[str, NDArray[Any]]
-
-    def error(self, feature: int, field: str, problem: Message) -> InputError:
-        return InputError(self.path, msg("input.feature", number=feature + 1, field=field), problem)
-
-    def find(self, name: str) -> list[Any] | None:
-        """An attribute's values, whatever the case and accents of its name."""
-        matches = [name] if name in self.fields else [f for f in self.fields if folded(f) == folded(name)]
-        return list(self.fields[matches[0]].tolist()) if matches else None
-
-    def values(self, name: str | None) -> list[Any]:
-        """All None when the project names no attribute."""
-        values = [None] * len(self.geometries) if name is None else self.find(name)
-        if values is None:
-            known = some(list(self.fields), 40) or "—"
-            raise InputError(self.path, None, msg("input.no_field", name=name, known=known))
-        return values
-
-    def numbers(self, name: str | None, *, signed: bool = False) -> list[float | None]:
-        values = self.values(name)
-        marks = decimal_marks(values)
-        mark = marks.pop() if len(marks) == 1 else None
-        numbers = []
-        for feature, value in enumerate(values):
-            try:
-                number = as_number(value, mark)
-            except ValueError as error:
-                raise self.error(feature, name or "", error.args[0]) from None
-            if number is not None and number < 0 and not signed:
-                raise self.error(feature, name or "", msg("input.out_of_range", given=number, limit="≥ 0"))
-            numbers.append(number)
-        return numbers
-
-    def to(self, crs: CRS | None, reading: Reading) -> "Layer":
-        """The layer in the working CRS. Z is kept as it is."""
-        if self.crs is None and crs is not None:
-            reading.warn(msg("input.crs_assumed", file=self.path.name, crs=crs.name))
-        move = transform(self.crs, crs)
-
-        def apply(xyz: Floats) -> Floats:
-            xy = np.column_stack(move(xyz[:, 0], xyz[:, 1]))
-            if not (np.abs(xy) < 1e9).all():
-                raise InputError(self.path, None, msg("input.crs_wrong"))
-            return np.column_stack([xy, xyz[:, 2]])
-
-        return replace(self, crs=crs, geometries=shapely.transform(self.geometries, apply, include_z=True))
+class LayerInfo:
+    name: str
+    points: int
+    lines: int  # open ones
+    closed: int  # polygons and closed lines
+    varying_z: bool
+    fields: tuple[str, ...]
+    crs: str | None
 
 
-def read_layer(path: Path, source: Source, reading: Reading) -> Layer:
-    if path.suffix.lower() not in SUFFIXES:
+def list_layers(path: Path) -> list[LayerInfo]:
+    """What each layer with shapes holds. Raises InputError if the file cannot be read."""
+    names, load = _open(path)
+    infos = []
+    for layer, name in ((load(name), name) for name in names):
+        parts, _ = single_parts(layer.geometries)
+        dimensions = shapely.get_dimensions(parts)
+        closed = (dimensions == 2) | ((dimensions == 1) & shapely.is_closed(parts))
+        z = shapely.get_coordinates(parts, include_z=True)[:, 2]
+        counts = int((dimensions == 0).sum()), int(((dimensions == 1) & ~closed).sum()), int(closed.sum())
+        varying_z = len(np.unique(z[np.isfinite(z)].round(3))) > 1
+        if len(parts):
+            infos.append(LayerInfo(name, *counts, varying_z, tuple(layer.fields), crs_name(layer.crs)))
+    return infos
+
+
+def read_layer(path: Path, source: Source, reading: Reading, role: Role = "lines") -> Layer:
+    """The features that ``source`` asks for, in the file's own CRS."""
+    options = source if isinstance(source, VectorSource) else VectorSource(path=source.path, layer=source.layer)
+    layer = _whole(path, options, role, reading)
+    limits.check(path, "vertices", int(shapely.get_num_coordinates(layer.geometries).sum()))
+    xy, owner = shapely.get_coordinates(layer.geometries, return_index=True)
+    layer.geometries[owner[~(np.abs(xy) < 1e30).all(axis=1)]] = None
+    layer.geometries[shapely.is_empty(layer.geometries)] = None
+    _require_shapes(layer, source)
+    layer = _believable(layer, reading)
+    if path.suffix.lower() in _OSM and isinstance(source, StreetSource) and not source.all_ways:
+        kinds = np.array(layer.values("highway"), object)
+        unfit = np.isin(kinds, osm.NO_SEWER)
+        message = msg(
+            "input.ways_left_out", file=path.name, count=int(unfit.sum()), kinds=some(sorted({*kinds[unfit]}))
+        )
+        layer = _without(layer, unfit, message)
+    if options.where:
+        unwanted = ~matching(layer, options.where)
+        message = msg("input.where_left_out", file=path.name, count=int(unwanted.sum()), where=options.where)
+        layer = _without(layer, unwanted, message)
+    _require_shapes(layer, source)
+    return layer
+
+
+def _open(path: Path) -> tuple[list[str], Callable[[str], Layer]]:
+    """The names of the layers, and how to read one."""
+    suffix = _suffix(path)
+    if suffix == ".dxf":
+        from modelgen.inputs.formats import dxf
+
+        layers = dxf.all_layers(path)
+    elif suffix in _KML or suffix in _OSM:
+        layers = kml.read(path) if suffix in _KML else osm.read(path)
+    else:
+        from modelgen.inputs.formats import gis
+
+        return gis.names(path), lambda name: gis.read(path, name)
+    return list(layers), layers.__getitem__
+
+
+def _suffix(path: Path) -> str:
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES:
         raise InputError(path, None, msg("input.vector_format"))
-    try:
-        with _openable(path) as name, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL's remarks on what it repaired
-            layer = _layer_name(path, name, source.layer)
-            meta, _, wkb, columns = pyogrio.raw.read(name, layer=layer, datetime_as_string=True)
-            geometries = shapely.from_wkb(wkb, on_invalid="fix")
-    except (DataSourceError, DataLayerError, ValueError, OSError, NotImplementedError) as error:
-        raise InputError(path, None, msg("input.vector_unreadable", reason=str(error)[:200])) from None
-    xy, owner = shapely.get_coordinates(geometries, return_index=True)
-    usable = (np.abs(xy) < 1e30).all(axis=1)
-    geometries[owner[~usable]] = None
-    geometries[shapely.is_empty(geometries)] = None
-    if shapely.is_missing(geometries).all():
-        raise InputError(path, source.layer, msg("input.empty_layer"))
-    crs = _believable(file_crs(meta["crs"]), xy[usable], path, reading)
-    return Layer(path, crs, geometries, dict(zip(meta["fields"], columns, strict=True)))
+    if suffix == ".dwg":
+        raise InputError(path, None, msg("input.dwg"))
+    read_bytes(path, 1)
+    limits.check_size(path)
+    return suffix
 
 
-def _believable(crs: CRS | None, xy: Floats, path: Path, reading: Reading) -> CRS | None:
-    if crs is not None and crs.is_geographic:
+def _whole(path: Path, source: VectorSource, role: Role, reading: Reading) -> Layer:
+    wanted = [source.layer, *source.layers] if source.layer else source.layers
+    suffix = _suffix(path)
+    if suffix == ".dxf":
+        from modelgen.inputs.formats import dxf
+
+        return dxf.read(path, wanted, source, role, reading)
+    if source.units:
+        raise InputError(path, "units", msg("input.units_not_dxf"))
+    if suffix in _OSM and not wanted:
+        if role not in ("lines", "lots"):
+            raise InputError(path, None, msg("input.osm_holds"))
+        wanted = ["streets" if role == "lines" else "buildings"]
+    names, load = _open(path)
+    first, *others = layers = [load(name) for name in chosen(path, wanted, names)]
+    if not others:
+        return first
+    if any(other.crs != first.crs for other in others):
+        raise InputError(path, some(wanted), msg("input.layers_differ"))
+    shapes = [shape for layer in layers for shape in layer.geometries]
+    records = [{k: v[i] for k, v in layer.fields.items()} for layer in layers for i in range(len(layer.geometries))]
+    return layer_of(path, first.crs, shapes, records)
+
+
+def _require_shapes(layer: Layer, source: Source) -> None:
+    if shapely.is_missing(layer.geometries).all():
+        raise InputError(layer.path, source.layer, msg("input.empty_layer"))
+
+
+def _without(layer: Layer, mask: NDArray[np.bool_], message: Message) -> Layer:
+    if not mask.any():
+        return layer
+    return replace(layer.only(~mask), remarks=(*layer.remarks, (message, layer.geometries[mask])))
+
+
+def _believable(layer: Layer, reading: Reading) -> Layer:
+    """The layer without a CRS that its coordinates contradict."""
+    xy = shapely.get_coordinates(layer.geometries)
+    if layer.crs is not None and layer.crs.is_geographic:
         # GeoJSON with no "crs" claims degrees, whatever it holds.
-        return crs if (np.abs(np.median(xy, axis=0)) <= (360, 180)).all() else None
-    if looks_like_degrees(xy):
-        reading.warn(msg("input.crs_assumed", file=path.name, crs=WGS84.name))
-        return WGS84
-    return crs
-
-
-@contextmanager
-def _openable(path: Path) -> Iterator[str]:
-    """A name that GDAL can open without writing beside the file or following it elsewhere."""
-    head, suffix = read_bytes(path, 32), path.suffix.lower()
-    # GDAL goes by content, and some of its formats are links to other places.
-    if not head.startswith(_SIGNATURES.get(suffix, b"")):
-        raise InputError(path, None, msg("input.vector_format"))
-    if suffix == ".shp":
-        _require_whole_shapefile(path, head)
-    logged = suffix == ".gpkg" and head[18:19] == b"\2"  # SQLite would leave -wal and -shm files
-    misread = set("!;?#") & set(str(path.resolve()))  # pyogrio parses the path as a URL
-    if suffix in _SIGNATURES and not logged and not misread:
-        yield str(path.resolve())
-        return
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        copy = Path(folder) / f"layer{suffix}"
-        if suffix in _SIGNATURES:
-            for file in path.parent.iterdir():
-                if file.stem == path.stem and file.suffix.lower() in _PARTS[suffix]:
-                    shutil.copyfile(file, copy.with_suffix(file.suffix.lower()))
-        else:
-            copy.write_text(_geojson(path), encoding="utf-8")
-        yield str(copy)
-
-
-def _require_whole_shapefile(path: Path, head: bytes) -> None:
-    for part in (".shx", ".dbf"):
-        if not (path.with_suffix(part).exists() or path.with_suffix(part.upper()).exists()):
-            raise InputError(path, None, msg("input.shapefile_part", name=path.with_suffix(part).name))
-    # GDAL would read the features past the cut as having no geometry.
-    if path.stat().st_size < 2 * int.from_bytes(head[24:28], "big"):
-        raise InputError(path, None, msg("input.vector_unreadable", reason=msg("input.cut_short")))
-
-
-def _geojson(path: Path) -> str:
-    text = read_text(path)
-    data = json.loads(text)
-    if not isinstance(data, dict) or data.get("type") not in ("FeatureCollection", "Feature"):
-        raise InputError(path, None, msg("input.vector_format"))
-    if isinstance(crs := data.get("crs"), dict) and str(crs.get("type")).lower() in ("link", "url"):
-        raise InputError(path, "crs", msg("input.not_local", given=crs.get("properties")))
-    return text
-
-
-def _layer_name(path: Path, name: str, wanted: str | None) -> str:
-    layers = [str(layer) for layer, geometry in pyogrio.list_layers(name) if geometry]
-    if not layers:
-        raise InputError(path, None, msg("input.empty_layer"))
-    if wanted is None:
-        if len(layers) > 1:
-            raise InputError(path, None, msg("input.which_layer", known=some(layers, 40), file=path.name))
-        return layers[0]
-    matches = [wanted] if wanted in layers else [n for n in layers if folded(n) == folded(wanted)]
-    if not matches and len(layers) == 1 and folded(wanted) == folded(path.stem):
-        return layers[0]  # named after its file, which a copy is not
-    if not matches:
-        raise InputError(path, None, msg("input.no_layer", name=wanted, known=some(layers, 40)))
-    return matches[0]
-
-
-def single_parts(geometries: Geometries) -> tuple[Geometries, NDArray[np.intp]]:
-    """Every point, line and polygon, with the feature that it came from."""
-    parts, owner = shapely.get_parts(geometries, return_index=True)
-    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
-        parts, inner = shapely.get_parts(parts, return_index=True)
-        owner = owner[inner]
-    kept = ~shapely.is_empty(parts)
-    return parts[kept], owner[kept]
-
-
-def places(geometries: Geometries) -> Floats:
-    """A point for each geometry that is there."""
-    return np.asarray(shapely.get_coordinates(shapely.centroid(geometries)))
+        return layer if (np.abs(np.median(xy, axis=0)) <= (360, 180)).all() else replace(layer, crs=None)
+    if layer.path.suffix.lower() != ".dxf" and (looks_like_degrees(xy) or looks_like_degrees(xy[:, ::-1])):
+        reading.warn(msg("input.crs_assumed", file=layer.path.name, crs=WGS84.name))
+        return replace(layer, crs=WGS84)
+    return layer

@@ -6,12 +6,25 @@ from pyproj import CRS
 
 from modelgen.domain.site import Floats, Terrain
 from modelgen.errors import InputError
-from modelgen.inputs import vectors
+from modelgen.inputs import limits, vectors
 from modelgen.inputs.project_file import TerrainSource
 from modelgen.inputs.reading import Reading
 from modelgen.messages import msg
 
 _SURVEY_SUFFIXES = (".csv", ".txt", ".tsv", ".xyz", ".pnt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def is_raster(path: Path) -> bool:
+    return path.suffix.lower() not in (*vectors.SUFFIXES, *_SURVEY_SUFFIXES)
+
+
+def terrain_crs(path: Path) -> CRS | None:
+    """The CRS of a DEM, to lend to layers that have none."""
+    if not is_raster(path):
+        return None
+    from modelgen.inputs.terrain.raster import declared_crs
+
+    return declared_crs(path)
 
 
 def read_terrain(
@@ -20,6 +33,10 @@ def read_terrain(
     """``area`` is the bounds of the ground needed, and ``homes`` the parcels' positions, in ``crs``."""
     # Each reader loads a heavy library that the others do not need.
     terrain: Terrain
+    if path.suffix.lower() not in vectors.SUFFIXES:
+        for key in ("where", "units", "layers"):
+            if getattr(source, key):
+                raise InputError(reading.path, f"site.terrain.{key}", msg("input.vector_option"))
     if path.suffix.lower() in vectors.SUFFIXES:
         from modelgen.inputs.terrain.contours import read_contours
 
@@ -27,11 +44,12 @@ def read_terrain(
     elif path.suffix.lower() in _SURVEY_SUFFIXES:
         from modelgen.inputs.terrain.survey import read_survey
 
+        limits.check_size(path)
         terrain = read_survey(path, source, crs, homes, reading)
     else:
         from modelgen.inputs.terrain.raster import read_raster
 
-        terrain = read_raster(path, crs, area, reading)
+        terrain = read_raster(path, source.z_units, crs, area, reading)
     if not terrain.covers(homes[:, 0], homes[:, 1]).any():
         raise InputError(path, None, msg("input.terrain_misses"))
     return terrain

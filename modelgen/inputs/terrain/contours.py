@@ -8,10 +8,13 @@ from pyproj import CRS
 
 from modelgen.domain.site import Floats
 from modelgen.errors import InputError
+from modelgen.inputs import limits
+from modelgen.inputs.crs import transform
 from modelgen.inputs.project_file import TerrainSource
 from modelgen.inputs.reading import Reading, some
+from modelgen.inputs.terrain.levels import level_unit_m
 from modelgen.inputs.terrain.triangles import TriangleTerrain, triangulated
-from modelgen.inputs.vectors import read_layer, single_parts
+from modelgen.inputs.vectors import Layer, read_layer, single_parts
 from modelgen.messages import msg
 
 _MARGIN_M = 500  # the next contour beyond the site still shapes the ground in it
@@ -20,7 +23,9 @@ _MARGIN_M = 500  # the next contour beyond the site still shapes the ground in i
 def read_contours(
     path: Path, source: TerrainSource, crs: CRS | None, area: Floats, reading: Reading
 ) -> TriangleTerrain:
-    layer = read_layer(path, source, reading).to(crs, reading)
+    layer = read_layer(path, source, reading, "levels")
+    unit_m = level_unit_m(source.z_units, layer.crs, path)
+    layer = _over(layer, crs, area).to(crs, reading)
     if source.elevation_field is None:
         z = shapely.get_coordinates(layer.geometries, include_z=True)[:, 2]
         if not np.nan_to_num(z).any():
@@ -37,12 +42,26 @@ def read_contours(
     spacing_m = _spacing_m(parts, bounds)
     if spacing_m:
         # With vertices farther apart than the contours, triangles would cut across them.
-        parts = shapely.segmentize(parts, min(max(spacing_m / 3, 1), 20))
+        step_m = min(max(spacing_m / 3, 1), 20)
+        limits.check(path, "vertices", int(shapely.length(parts).sum() / step_m))
+        parts = shapely.segmentize(parts, step_m)
     xyz, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
     if source.elevation_field is not None:
         xyz[:, 2] = np.array(layer.numbers(source.elevation_field, signed=True), float)[owner[part]]
+    xyz[:, 2] *= unit_m
     inside = ((xyz[:, :2] >= bounds[:2]) & (xyz[:, :2] <= bounds[2:])).all(axis=1)
     return triangulated(xyz[inside], path, reading, spacing_m)
+
+
+def _over(layer: Layer, crs: CRS | None, area: Floats) -> Layer:
+    """The layer with x and y exchanged, if only that puts it over the site."""
+
+    def reaches(xy: Floats) -> bool:
+        xy = np.column_stack(transform(layer.crs, crs)(*xy.T))
+        return bool((xy.min(axis=0) <= area[2:]).all() and (xy.max(axis=0) >= area[:2]).all())
+
+    xy = shapely.get_coordinates(layer.geometries)
+    return layer.swapped() if not reaches(xy) and reaches(xy[:, ::-1]) else layer
 
 
 def _spacing_m(parts: shapely.Geometry, bounds: Floats) -> float | None:

@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,15 +13,16 @@ from affine import Affine
 from numpy.typing import NDArray
 from pyproj import CRS
 from rasterio.enums import MaskFlags
-from rasterio.errors import RasterioError
+from rasterio.errors import CRSError, RasterioError
 from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
 from modelgen.domain.site import Floats
 from modelgen.errors import InputError
-from modelgen.inputs.crs import WGS84, Transform, file_crs, looks_like_degrees, transform
+from modelgen.inputs.crs import WGS84, Transform, file_crs, transform
+from modelgen.inputs.files import read_bytes
 from modelgen.inputs.reading import Reading
-from modelgen.inputs.terrain.levels import plausible
+from modelgen.inputs.terrain.levels import level_unit_m, plausible
 from modelgen.messages import msg
 
 MAX_CELLS = 25_000_000
@@ -38,7 +41,8 @@ _DRIVERS = [
     "SAGA",
     "RST",
 ]
-_FOOT_M = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937}
+_BAND_UNITS = {"m": "m", "metre": "m", "meter": "m", "ft": "ft", "foot": "ft", "feet": "ft", "us survey foot": "us-ft"}
+_LOW_CODES = (-99, -1)  # for no data, though ground can be that low
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,18 +81,37 @@ def _apply(t: Affine, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return t.a * x + t.b * y + t.c, t.d * x + t.e * y + t.f
 
 
-def read_raster(path: Path, crs: CRS | None, area: Floats, reading: Reading) -> GridTerrain:
+@contextmanager
+def _opened(path: Path) -> Iterator[DatasetReader]:
+    # GDAL opens masks and overviews with any driver, whichever opened the DEM.
+    for file in path.parent.iterdir():
+        is_sidecar = file.name.lower() in (f"{path.name.lower()}.msk", f"{path.name.lower()}.ovr")
+        if is_sidecar and not read_bytes(file, 4).startswith((b"II*\0", b"II+\0", b"MM\0", b"EHFA")):
+            raise InputError(file, None, msg("input.links_elsewhere"))
     try:
         with warnings.catch_warnings(), rasterio.Env():
             warnings.simplefilter("ignore")  # a missing georeference gets our own message
             with DatasetReader(path.resolve(), driver=_DRIVERS) as dataset:
-                own_crs = _crs(dataset, path, crs, reading)
-                to_raster = transform(crs, own_crs)
-                window = _window(dataset, to_raster, area, path)
-                levels_m, zero_tagged = _levels(dataset, window)
-                to_map = dataset.window_transform(window)
-    except RasterioError:
+                if dataset.tags(ns="OVERVIEWS"):
+                    raise InputError(path, None, msg("input.links_elsewhere"))
+                yield dataset
+    except (RasterioError, CRSError, UnicodeError):
         raise InputError(path, None, msg("input.terrain_format")) from None
+
+
+def declared_crs(path: Path) -> CRS | None:
+    with _opened(path) as dataset:
+        return file_crs(dataset.crs.to_wkt() if dataset.crs else None)
+
+
+def read_raster(path: Path, z_units: str | None, crs: CRS | None, area: Floats, reading: Reading) -> GridTerrain:
+    with _opened(path) as dataset:
+        own_crs = _crs(dataset, path, crs, reading)
+        to_raster = transform(crs, own_crs)
+        window = _window(dataset, to_raster, area, path)
+        unit_m = level_unit_m(z_units or _BAND_UNITS.get((dataset.units[0] or "").lower()), own_crs, path)
+        levels_m, zero_tagged = _levels(dataset, window, unit_m)
+        to_map = dataset.window_transform(window)
 
     def positions(columns: Floats, rows: Floats) -> Floats:
         return np.column_stack(transform(own_crs, crs)(*_apply(to_map, columns, rows)))
@@ -96,9 +119,12 @@ def read_raster(path: Path, crs: CRS | None, area: Floats, reading: Reading) -> 
     corners = positions(np.array([0.0, 1, 0]), np.array([0.0, 0, 1]))
     cell_m = float(np.linalg.norm(corners[1:] - corners[0], axis=1).max())
     known = np.isfinite(levels_m)
-    if not known.all() or (levels_m == 0).any():
+    lowest_m = levels_m[known].min(initial=np.inf)
+    if not known.all() or (levels_m == 0).any() or lowest_m in _LOW_CODES:
         from modelgen.inputs.terrain import holes
 
+        if lowest_m in _LOW_CODES:
+            levels_m[holes.false_zeros(levels_m - lowest_m, cell_m, tagged=False)] = np.nan
         levels_m[holes.false_zeros(levels_m, cell_m, tagged=zero_tagged)] = np.nan
         if np.isnan(levels_m).all():
             raise InputError(path, None, msg("input.terrain_misses"))
@@ -117,8 +143,10 @@ def _crs(dataset: DatasetReader, path: Path, working: CRS | None, reading: Readi
     if dataset.count >= 3 and dataset.dtypes[0] == "uint8":
         raise InputError(path, None, msg("input.terrain_is_image"))
     crs = file_crs(dataset.crs.to_wkt() if dataset.crs else None)
-    if crs is None and working is not None:
-        crs = WGS84 if looks_like_degrees(np.reshape(dataset.bounds, (2, 2))) else working
+    in_degrees = bool((np.abs(np.reshape(dataset.bounds, (2, 2))) <= (361, 91)).all() and max(dataset.res) < 0.02)
+    mislabelled = crs is None or (np.abs(dataset.bounds).max() > 400 if crs.is_geographic else in_degrees)
+    if mislabelled and working is not None:
+        crs = WGS84 if in_degrees else working
         reading.warn(msg("input.crs_assumed", file=path.name, crs=crs.name))
     return crs
 
@@ -135,10 +163,9 @@ def _window(dataset: DatasetReader, to_raster: Transform, area: Floats, path: Pa
     return Window(left, top, right - left, bottom - top)
 
 
-def _levels(dataset: DatasetReader, window: Window) -> tuple[Floats, bool]:
+def _levels(dataset: DatasetReader, window: Window, unit_m: float) -> tuple[Floats, bool]:
     """Levels with NaN for no data, and whether the file calls 0 no data, which may not be true."""
     raw = dataset.read(1, window=window)
-    unit_m = _FOOT_M.get((dataset.units[0] or "").lower(), 1.0)
     with np.errstate(all="ignore"):
         levels_m = (raw.astype(float) * dataset.scales[0] + dataset.offsets[0]) * unit_m
     missing = ~plausible(levels_m) | np.isin(raw, (-9999, -32767, -32768, 32767, 65535))

@@ -10,7 +10,7 @@ from pyproj import CRS
 from modelgen.domain.site import Floats
 from modelgen.errors import InputError
 from modelgen.inputs.columns import LAT, LON, SURVEY_LEVEL, X, Y
-from modelgen.inputs.crs import WGS84, looks_like_degrees, transform
+from modelgen.inputs.crs import UNIT_M, WGS84, looks_like_degrees, transform
 from modelgen.inputs.files import folded
 from modelgen.inputs.project_file import TerrainSource
 from modelgen.inputs.reading import Reading
@@ -41,6 +41,7 @@ def read_survey(path: Path, source: TerrainSource, crs: CRS | None, homes: Float
             xyz = other
     else:
         xyz = _best_reading(sheet, crs, homes)
+    xyz[:, 2] *= UNIT_M[source.z_units or "m"]
     return triangulated(xyz, path, reading)
 
 
