@@ -131,8 +131,8 @@ def init(
     lang: Lang = None,
     quiet: Quiet = False,
 ) -> None:
-    """Write a commented starter project that runs as it is."""
-    print(msg("cli.started", path=modelgen.init(folder, lang=lang)).text(lang or DEFAULT_LANGUAGE))
+    """Propose a commented project from the folder's data files, or write a starter that runs as it is."""
+    modelgen.init(folder, lang=lang, tell=print)
 
 
 @app.command()

@@ -1,22 +1,28 @@
-"""A layout that the engineer has already drawn, from tables of manholes and pipes."""
+"""A layout that the engineer has already drawn, from tables or layers of manholes and pipes."""
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from modelgen.domain.exhibits import Point
 from modelgen.domain.site import GivenManhole, GivenNetwork, GivenPipe
+from modelgen.errors import InputError
 from modelgen.inputs import columns, topology
 from modelgen.inputs.files import folded
 from modelgen.inputs.identifiers import safe_ids
 from modelgen.inputs.project_file import NetworkTable, ProjectFile
 from modelgen.inputs.reading import Reading, some
 from modelgen.inputs.schematic import schematic_plan
-from modelgen.inputs.sheets import read_sheet
+from modelgen.inputs.sheets import is_layer, read_sheet
 from modelgen.inputs.tables import Table, table_of
 from modelgen.inputs.values import is_blank
 from modelgen.messages import msg
+
+if TYPE_CHECKING:
+    from shapely import LineString
 
 Links = list[tuple[int, int]]
 
@@ -28,26 +34,69 @@ _LEAST_MM = 20
 
 
 def read_network(given: NetworkTable, file: ProjectFile, reading: Reading) -> tuple[GivenNetwork, str | None]:
-    sheet = read_sheet(reading.file(given.manholes.path, "network.manholes"), given.manholes.layer, _MANHOLE_SHEETS)
-    manholes = table_of(sheet, columns.MANHOLES)
-    sheet = read_sheet(reading.file(given.pipes.path, "network.pipes"), given.pipes.layer, _PIPE_SHEETS)
-    pipes = table_of(sheet, columns.PIPES)
+    manholes_path = reading.file(given.manholes.path, "network.manholes")
+    pipes_path = reading.file(given.pipes.path, "network.pipes")
+    manhole_layer = pipe_layer = crs = None
+    if is_layer(manholes_path) or is_layer(pipes_path):
+        from modelgen.inputs import layer_tables  # the GIS libraries are slow to load
+
+        sources = [(manholes_path, given.manholes), (pipes_path, given.pipes)]
+        (manhole_layer, pipe_layer), crs = layer_tables.read_layers(sources, file.crs, reading)
+    if manhole_layer:
+        manholes, points = layer_tables.manhole_table(manhole_layer, reading)
+    else:
+        manholes = table_of(read_sheet(manholes_path, given.manholes.layer, _MANHOLE_SHEETS), columns.MANHOLES)
+        points, crs = _coordinates(manholes, crs or file.crs, reading)
+    if pipe_layer:
+        pipes, lines = layer_tables.pipe_table(pipe_layer, reading)
+    else:
+        pipes, lines = table_of(read_sheet(pipes_path, given.pipes.layer, _PIPE_SHEETS), columns.PIPES), []
+    by_geometry = bool(lines) and not all(pipes.texts("from") + pipes.texts("to"))
+    if by_geometry:
+        unused = [pipes.headings[name].text for name in ("from", "to", "length_m") if name in pipes.headings]
+        pipes = replace(pipes, ignored=[*pipes.ignored, *unused])
     for table in (manholes, pipes):
         topology.require_unique(table, "id")
         if table.ignored:
             names = some(table.ignored, 20)
             reading.warn(msg("input.columns_ignored", file=table.sheet.path.name, columns=names))
-    links = topology.links(manholes, pipes)
+    if by_geometry:
+        return _from_lines(manholes, points, pipes, lines, file.loads.people_per_parcel, reading), crs
 
-    points, crs = _coordinates(manholes, file.crs, reading)
-    lengths_m = _lengths(pipes, links, points, reading)
+    links = topology.links(manholes, pipes)
+    lengths_m = _lengths(pipes, links, points, [sum(line.length for line in parts) for parts in lines], reading)
     plan = points or schematic_plan(
         len(manholes.rows), {start: (end, m) for (start, end), m in zip(links, lengths_m, strict=True)}
     )
-    nodes = _manholes(manholes, plan, {start for start, _ in links}, reading)
-    ends = [(nodes[start].id, nodes[end].id) for start, end in links]
-    sewers = _pipes(pipes, ends, lengths_m, file.loads.people_per_parcel, reading)
-    return GivenNetwork(nodes, sewers, schematic=not points), crs
+    nodes = _manholes(manholes, plan, reading)
+    _require_able_to_drain(manholes, {start: nodes[start] for start, _ in sorted(links)})
+    sewers = [
+        replace(pipe, id=pipe.id or f"{nodes[a].id}-{nodes[b].id}", start=nodes[a].id, end=nodes[b].id, length_m=m)
+        for pipe, (a, b), m in zip(_pipes(pipes, file.loads.people_per_parcel, reading), links, lengths_m, strict=True)
+    ]
+    return GivenNetwork(nodes, _safely_named(pipes, sewers, reading), schematic=not points), crs
+
+
+def _from_lines(
+    manholes: Table,
+    points: list[Point],
+    pipes: Table,
+    lines: list[list["LineString"]],
+    people_per_parcel: float,
+    reading: Reading,
+) -> GivenNetwork:
+    from modelgen.inputs import drawn_flow, drawn_lines
+
+    if not points:
+        raise InputError(manholes.sheet.path, None, msg("drawn.no_coordinates"))
+    nodes = drawn_lines.merged(_manholes(manholes, points, reading), manholes, reading)
+    sewers = _pipes(pipes, people_per_parcel, reading)
+    pieces = drawn_lines.pieces_of(lines, sewers, nodes, pipes, reading)
+    nodes = drawn_flow.connected(nodes, pieces, manholes, reading)
+    pieces = drawn_flow.directed(pieces, sewers, nodes, pipes, reading)
+    _require_able_to_drain(manholes, {piece.start: nodes[piece.start] for piece in pieces})
+    sewers = _safely_named(pipes, drawn_flow.shared_out(sewers, pieces, nodes), reading)
+    return GivenNetwork(list(nodes.values()), sewers, schematic=False)
 
 
 def _complete(table: Table, name: str) -> list[float]:
@@ -80,10 +129,11 @@ def _coordinates(table: Table, stated: str | None, reading: Reading) -> tuple[li
     return [(x, y) for x, y in xy.tolist()], systems.crs_name(crs)
 
 
-def _lengths(table: Table, links: Links, points: list[Point], reading: Reading) -> list[float]:
+def _lengths(table: Table, links: Links, points: list[Point], drawn_m: list[float], reading: Reading) -> list[float]:
     lengths_m, doubtful = [], []
     for row, (given_m, (start, end)) in enumerate(zip(table.numbers("length_m"), links, strict=True)):
         straight_m = math.dist(points[start], points[end]) if points else 0.0
+        given_m = given_m or (drawn_m[row] if drawn_m else None) or None
         if given_m is None and straight_m < 0.01:
             raise table.error(row, "length_m", msg("input.same_place") if points else msg("input.no_length"))
         if points and given_m and not math.isclose(given_m, straight_m, rel_tol=0.1, abs_tol=2):
@@ -96,7 +146,7 @@ def _lengths(table: Table, links: Links, points: list[Point], reading: Reading) 
     return lengths_m
 
 
-def _manholes(table: Table, plan: list[Point], draining: set[int], reading: Reading) -> list[GivenManhole]:
+def _manholes(table: Table, plan: list[Point], reading: Reading) -> list[GivenManhole]:
     rows = zip(
         _ids(table, table.texts("id"), reading),
         _complete(table, "ground_m"),
@@ -106,44 +156,39 @@ def _manholes(table: Table, plan: list[Point], draining: set[int], reading: Read
         _kinds(table, columns.MANHOLE_KINDS),
         strict=True,
     )
-    manholes = [
+    return [
         GivenManhole(name, ground_m, x, y, invert_m, inflow_lps or 0.0, kind)
         for name, ground_m, (x, y), invert_m, inflow_lps, kind in rows
     ]
-    for row in sorted(draining):
-        manhole = manholes[row]
+
+
+def _require_able_to_drain(table: Table, draining: Mapping[int, GivenManhole]) -> None:
+    for row, manhole in draining.items():
         if manhole.kind == "outlet":
             raise table.error(row, "kind", msg("input.outlet_drains", id=manhole.id))
         if manhole.invert_m is not None and manhole.invert_m > manhole.ground_m:
             problem = msg("input.invert_above_ground", invert=manhole.invert_m, ground=manhole.ground_m)
             raise table.error(row, "invert_m", problem)
-    return manholes
 
 
-def _pipes(
-    table: Table,
-    ends: list[tuple[str, str]],
-    lengths_m: list[float],
-    people_per_parcel: float,
-    reading: Reading,
-) -> list[GivenPipe]:
-    names = [name or f"{start}-{end}" for name, (start, end) in zip(table.texts("id"), ends, strict=True)]
-    ids, kinds = _ids(table, names, reading), _kinds(table, columns.PIPE_KINDS)
+def _pipes(table: Table, people_per_parcel: float, reading: Reading) -> list[GivenPipe]:
+    """What each row says of its pipe. The ends, the length and a missing ID are the caller's to fill in."""
+    ids, kinds = table.texts("id"), _kinds(table, columns.PIPE_KINDS)
     parcels, people, flows_lps, diameters_mm, ups_m, downs_m = map(
         table.numbers, ("parcels", "people", "design_flow_lps", "diameter_mm", "invert_up_m", "invert_down_m")
     )
     _require_millimetres(table, diameters_mm, reading)
     pipes = []
-    for row, (start, end) in enumerate(ends):
+    for row in range(len(table.rows)):
         count, given_people, diameter_mm = parcels[row] or 0.0, people[row], diameters_mm[row]
         if not count.is_integer():
             raise table.error(row, "parcels", msg("input.want_integer", given=count))
         pipes.append(
             GivenPipe(
                 id=ids[row],
-                start=start,
-                end=end,
-                length_m=lengths_m[row],
+                start="",
+                end="",
+                length_m=0,
                 parcels=int(count),
                 people=count * people_per_parcel if given_people is None else given_people,
                 design_flow_lps=flows_lps[row],
@@ -173,6 +218,11 @@ def _require_millimetres(table: Table, diameters_mm: list[float | None], reading
             doubtful.append(table.rows[row].number)
     if doubtful:
         reading.warn(msg("input.diameters_small", file=table.sheet.path.name, limit=_SMALL_MM, rows=some(doubtful)))
+
+
+def _safely_named(table: Table, pipes: list[GivenPipe], reading: Reading) -> list[GivenPipe]:
+    ids = _ids(table, [pipe.id for pipe in pipes], reading)
+    return [replace(pipe, id=name) for pipe, name in zip(pipes, ids, strict=True)]
 
 
 def _ids(table: Table, names: Sequence[str], reading: Reading) -> list[str]:

@@ -14,6 +14,8 @@ from modelgen.inputs.values import as_text, is_number
 from modelgen.messages import msg
 
 _SAMPLE_LINES = 200
+_ZIP = b"PK\x03\x04"
+_LAYER_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".dxf", ".dwg", ".kml", ".kmz", ".zip")
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,12 +35,16 @@ class Sheet:
     features: bool = False  # the attributes of a layer: one row of names, then one for each feature
 
 
+def is_layer(path: Path) -> bool:
+    return path.suffix.lower() in _LAYER_SUFFIXES
+
+
 def read_sheet(path: Path, name: str | None = None, usual_names: tuple[str, ...] = ()) -> Sheet:
     """``usual_names`` pick the sheet of a workbook when the user names none."""
     head = read_bytes(path, 4)
     if head == b"\xd0\xcf\x11\xe0" or path.suffix.lower() == ".ods":
         raise InputError(path, None, msg("input.table_format"))
-    if head == b"PK\x03\x04":
+    if head == _ZIP:
         rows, delimiter = _workbook_rows(path, name, usual_names), None
     else:
         rows, delimiter = _text_rows(path)
@@ -82,25 +88,32 @@ def _delimiter(lines: list[str]) -> str:
     return next((mark for mark in ";\t| " if counts[mark] > 0.6 * most), ",")
 
 
-def _workbook_rows(path: Path, name: str | None, usual_names: tuple[str, ...]) -> list[Row]:
+def sheet_titles(path: Path) -> list[str]:
+    """The sheets that hold a table; none for a text file."""
+    if read_bytes(path, 4) != _ZIP:
+        return []
+    return [title for title, rows in _sheets(path, computed=True).items() if _is_tabular(rows)]
+
+
+def _sheets(path: Path, *, computed: bool) -> dict[str, list[tuple[object, ...]]]:
     import openpyxl
 
     data = read_bytes(path)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions that we do not read
+            book = openpyxl.load_workbook(io.BytesIO(data), data_only=computed)
+    except Exception:  # openpyxl lets through whatever its zip and XML readers raise
+        raise InputError(path, None, msg("input.table_format")) from None
+    return {sheet.title: list(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
 
-    def sheets(*, computed: bool) -> dict[str, list[tuple[object, ...]]]:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about styles and extensions that we do not read
-                book = openpyxl.load_workbook(io.BytesIO(data), data_only=computed)
-        except Exception:  # openpyxl lets through whatever its zip and XML readers raise
-            raise InputError(path, None, msg("input.table_format")) from None
-        return {sheet.title: list(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
 
-    values = {title: rows for title, rows in sheets(computed=True).items() if rows}
+def _workbook_rows(path: Path, name: str | None, usual_names: tuple[str, ...]) -> list[Row]:
+    values = {title: rows for title, rows in _sheets(path, computed=True).items() if rows}
     tabular = [title for title, rows in values.items() if _is_tabular(rows)]
     only = tabular[0] if name is None and len(tabular) == 1 else None  # the rest are notes
     title = only or _sheet_title(path, list(values), name, usual_names)
-    pairs = zip(values[title], sheets(computed=False)[title], strict=True)
+    pairs = zip(values[title], _sheets(path, computed=False)[title], strict=True)
     rows = [(Row(number, list(cells)), typed) for number, (cells, typed) in enumerate(pairs, 1)]
     # A workbook that no spreadsheet has opened holds formulas with no results, which would read as blanks.
     results = [

@@ -1,29 +1,63 @@
 """The ``init`` command."""
 
-import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 from modelgen.errors import InputError
-from modelgen.messages import DEFAULT_LANGUAGE, Language, msg
-from modelgen.workflows.options import speaking
+from modelgen.inputs.candidates import look_in
+from modelgen.inputs.proposal import propose
+from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
+from modelgen.workflows.options import require_choice, speaking
 
 _STARTER = Path(__file__).parents[1] / "templates" / "starter"
 
 
-def init(dir: str | Path, *, lang: Language | None = None) -> Path:
-    """Write a commented starter project that runs as it is, and return its project file."""
-    folder = Path(dir)
+def init(dir: str | Path, *, lang: Language | None = None, tell: Callable[[str], None] | None = None) -> Path:
+    """Write a commented project and return its file. Nothing is overwritten.
+
+    The project is proposed from the data files in the folder; with none, it is a starter that runs as it is.
+    ``tell`` receives the account of what was chosen and what is left to confirm.
+    """
+    folder, language = Path(dir), lang or DEFAULT_LANGUAGE
+    path = folder / "project.toml"
+    require_choice("lang", language, LANGUAGES, None)
+    with speaking(language):
+        _require_absent(path)
+        findings = look_in(folder)
+        said = [msg("init.unread", error=error.text(language)).text(language) for error in findings.unread]
+        if findings.candidates:
+            proposal = propose(findings, path, language)
+            _write(folder, {path.name: "\n".join([*proposal.lines, ""]).encode(errors="replace")})
+            said += [msg("init.chosen").text(language), *(f"  {line}" for line in proposal.chosen)]
+            said += [msg("init.to_do").text(language), *(f"  - {item.text(language)}" for item in proposal.to_do)]
+            said.append(msg("init.proposed", path=path).text(language))
+        else:
+            _write(folder, _starter(language))
+            said.append(msg("cli.started", path=path).text(language))
+    if tell:
+        tell("\n".join(said))
+    return path
+
+
+def _starter(language: Language) -> dict[str, bytes]:
     files = {path.name: path for path in sorted(_STARTER.iterdir()) if path.suffix != ".toml"}
     files["prices.toml"] = Path(__file__).parents[1] / "costs" / "prices.toml"
-    files["project.toml"] = _STARTER / f"project.{lang or DEFAULT_LANGUAGE}.toml"
-    with speaking(lang):
-        for name in reversed(files):
-            if (folder / name).exists():
-                raise InputError(folder / name, None, msg("output.exists"))
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            for name, source in files.items():
-                shutil.copyfile(source, folder / name)
-        except OSError as error:
-            raise InputError(folder, None, msg("output.unwritable", why=error.strerror)) from error
-    return folder / "project.toml"
+    files["project.toml"] = _STARTER / f"project.{language}.toml"
+    return {name: path.read_bytes() for name, path in files.items()}
+
+
+def _require_absent(path: Path) -> None:
+    if path.exists() or path.is_symlink():
+        raise InputError(path, None, msg("output.exists"))
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    for name in files:
+        _require_absent(folder / name)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, data in files.items():
+            with (folder / name).open("xb") as file:
+                file.write(data)
+    except OSError as error:
+        raise InputError(folder, None, msg("output.unwritable", why=error.strerror)) from error

@@ -4,6 +4,7 @@ import contextlib
 import unicodedata
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 from hypothesis import given, settings
@@ -15,12 +16,13 @@ from modelgen.inputs import read_project
 from modelgen.inputs.pump_file import read_pumps
 from modelgen.inputs.standard_file import resolve_standard
 from modelgen.workflows.station_input import read_station
-from tests.inputs.makers import MANHOLES, PIPES, network_project, notices, refusal
+from tests.inputs.makers import MANHOLES, PIPES, network_project, notices, refusal, site_project
 
 PUMPS = '[[pumps]]\nname = "mine"\nkind = "grinder"\ncurve = [[0, 48], [3, 5]]\nrating_m = 42\n'
 PRICES = 'currency = "MXN"\nper_usd = 18\n[structures]\nmanhole = 24000\n[pipes]\nsewer_m = [[50, 7], [75, 10]]\n'
 STANDARD = 'extends = "enohsa"\n[gravity]\nmin_cover_m = { value = 1.25, source = "Art. 4" }\n'
 STATION = (Path(__file__).parents[2] / "examples" / "stations" / "oliva-7.toml").read_text(encoding="utf-8")
+SURVEY = "este,norte,cota\n499900,2199900,9\n499900,2200100,9\n500300,2200100,11\n500300,2199900,11\n"
 PROJECT = 'name = "a"\n[loads]\nwater_use_lpcd = 150\n[criteria.gravity]\nmin_cover_m = 1\n'
 
 
@@ -77,7 +79,18 @@ def test_a_sheet_of_notes_and_accents_as_macos_stores_them(tmp_path):
     assert [m.id for m in read_project(path).source.manholes] == ["1", "Buzón"]
 
 
+def read_survey(folder, text):
+    (folder / "points.csv").write_text(text, encoding="utf-8")
+    return read_project(site_project(folder, terrain='"points.csv"'))
+
+
+def test_a_rule_under_the_header(tmp_path):
+    terrain = read_survey(tmp_path, SURVEY.replace("cota\n", "cota\n-,-,-\n")).source.terrain
+    assert terrain.elevation_m(np.array([500_100.0]), np.array([2_200_000.0])) == pytest.approx(10)
+
+
 READERS = {
+    "survey": (SURVEY, read_survey),
     "project": (PROJECT, lambda folder, text: read_project(network_project(folder, top=text))),
     "manholes": (MANHOLES, lambda folder, text: read_project(network_project(folder, text))),
     "pipes": (PIPES, lambda folder, text: read_project(network_project(folder, pipes=text))),
