@@ -8,6 +8,7 @@ import shapely
 
 from modelgen.domain.site import Parcel, Street
 from modelgen.errors import InputError
+from modelgen.inputs.files import folded
 from modelgen.inputs.reading import Reading
 from modelgen.inputs.values import as_flag, as_text
 from modelgen.inputs.vectors import Layer, places, single_parts
@@ -47,5 +48,7 @@ def _bridges(layer: Layer) -> set[int]:
     values = [pair for name in _CROSSING_FIELDS for pair in enumerate(layer.find(name) or ())]
     for feature, tags in enumerate(layer.find("other_tags") or ()):
         values += [(feature, value) for value in _CROSSING_TAG.findall(as_text(tags))]
+    if layer.path.suffix.lower() == ".dxf":  # a drawing has only its layers' names to say so
+        values += [(i, folded(name).startswith(_CROSSING_FIELDS)) for i, name in enumerate(layer.values("layer"))]
     # Anything but a no: "viaduct" is a bridge. A passage under a building stays at street level.
     return {i for i, value in values if as_flag(value) is not False and value != "building_passage"}

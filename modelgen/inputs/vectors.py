@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from modelgen.errors import InputError
 from modelgen.inputs import limits
 from modelgen.inputs.crs import WGS84, crs_name, looks_like_degrees
-from modelgen.inputs.files import read_bytes
+from modelgen.inputs.files import folded, read_bytes
 from modelgen.inputs.formats import kml, osm
 from modelgen.inputs.layers import Geometries, Layer, Role, chosen, layer_of, places, single_parts
 from modelgen.inputs.project_file import Source, StreetSource, VectorSource
@@ -118,13 +118,17 @@ def _whole(path: Path, source: VectorSource, role: Role, reading: Reading) -> La
             raise InputError(path, None, msg("input.osm_holds"))
         wanted = ["streets" if role == "lines" else "buildings"]
     names, load = _open(path)
+    if len(names) == 1 and [folded(name) for name in wanted] == [folded(path.stem)]:
+        wanted = names
     first, *others = layers = [load(name) for name in chosen(path, wanted, names)]
     if not others:
         return first
     if any(other.crs != first.crs for other in others):
         raise InputError(path, some(wanted), msg("input.layers_differ"))
     shapes = [shape for layer in layers for shape in layer.geometries]
-    records = [{k: v[i] for k, v in layer.fields.items()} for layer in layers for i in range(len(layer.geometries))]
+    records = [
+        {k: v.item(i) for k, v in layer.fields.items()} for layer in layers for i in range(len(layer.geometries))
+    ]
     return layer_of(path, first.crs, shapes, records)
 
 

@@ -59,6 +59,7 @@ def site_project(
     parcels='"parcels.gpkg"',
     terrain='"dem.tif"',
     outlet=f"x = {X0}\ny = {Y0}",
+    **more,
 ) -> Path:
     """A project in which every file that the test has not written is a plain one."""
     for name, geometries in (("streets.gpkg", [STREET]), ("parcels.gpkg", HOUSES)):
@@ -66,7 +67,9 @@ def site_project(
             write_layer(folder / name, geometries)
     if not (folder / "dem.tif").exists():
         write_dem(folder / "dem.tif", grid_levels())
-    text = f"{top}\n[site]\nstreets = {streets}\nparcels = {parcels}\nterrain = {terrain}\n[[outlets]]\n{outlet}"
+    keys = {"streets": streets, "parcels": parcels, "terrain": terrain, **more}
+    site = "".join(f"{key} = {value}\n" for key, value in keys.items() if value)
+    text = f"{top}\n[site]\n{site}[[outlets]]\n{outlet}"
     (folder / "project.toml").write_text(text, encoding="utf-8")
     return folder / "project.toml"
 

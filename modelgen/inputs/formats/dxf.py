@@ -77,7 +77,9 @@ def _units(insunits: int, xy: Floats, path: Path, place: str, reading: Reading) 
     on_utm_grid = 1.6e5 < low[0] < 8.4e5 and 1e5 < low[1] < 1e7
     if stated == "m" and fits_metres:
         return "m"
-    if fits and (not fits_metres or (stated.endswith("ft") and not on_utm_grid)):
+    # A title block far from the town would make metres look like millimetres.
+    clumped = np.median(np.abs(xy - np.percentile(xy, 50, axis=0, method="nearest")).max(axis=1)) < span / 500
+    if fits and not (clumped and len(xy) > 10) and (not fits_metres or (stated.endswith("ft") and not on_utm_grid)):
         reading.warn(msg("input.dxf_scaled", file=path.name, layer=place, units=stated, size=span * UNIT_M[stated]))
         return stated
     if fits_metres and not (fits and stated.endswith("ft")) and (on_utm_grid or not fits):

@@ -33,7 +33,7 @@ def names(path: Path) -> list[str]:
             return list(_shapefiles(path, files))
     with gdal_errors(path), _openable(path) as name:
         found = [str(layer) for layer, geometry in pyogrio.list_layers(name) if geometry]
-    return found if path.suffix.lower() == ".gpkg" else [path.stem][: len(found)]
+    return [path.stem] if found == ["layer"] and path.suffix.lower() != ".gpkg" else found  # a copy's name
 
 
 def read(path: Path, layer: str) -> Layer:
