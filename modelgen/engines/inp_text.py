@@ -1,11 +1,13 @@
 """The sectioned text that both engines read."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 Cell = str | float
 _TITLE_BYTES = 200  # the engines cut longer lines, perhaps in the middle of a letter
 
 
+@lru_cache(maxsize=4096)
 def number(value: float, decimals: int = 6) -> str:
     text = f"{value:.{decimals}f}".rstrip("0").rstrip(".")
     return "0" if text == "-0" else text
@@ -13,9 +15,7 @@ def number(value: float, decimals: int = 6) -> str:
 
 def section(name: str, header: str, rows: Iterable[Sequence[Cell]]) -> str:
     """Nothing, if there are no rows."""
-    lines = [
-        " ".join((cell if isinstance(cell, str) else number(cell)).ljust(12) for cell in row).rstrip() for row in rows
-    ]
+    lines = [" ".join([f"{c if isinstance(c, str) else number(c):<12}" for c in row]).rstrip() for row in rows]
     heading = [";;" + " ".join(word.ljust(12) for word in header.split()).rstrip()] if header else []
     return "\n".join([f"[{name}]", *heading, *lines, "", ""]) if lines else ""
 

@@ -22,24 +22,27 @@ _DEEP_M = 1.8  # under the least cover: only there can one more station pay
 _GAIN = 1.0
 _MOST_STARTS, _NODES_SEARCHED = 5, 4_000  # a large town gets one start
 
+_Ways = dict[tuple[int, int, float], tuple[float, float]]  # (reach, start, level) → (arrival, cost)
+
 
 def improve(drainage: Drainage, routing: Routing) -> Routing:
     """The order of the moves decides where a search ends, so it is made from several seeds."""
     searches = []
+    ways: _Ways = {}
     for seed in range(min(max(_NODES_SEARCHED // len(routing.outflow), 1), _MOST_STARTS)):
-        searches.append(_Search(drainage, routing))
+        searches.append(_Search(drainage, routing, ways))
         searches[-1].run(seed)
     return min(searches, key=_Search.total).result()
 
 
 class _Search:
-    def __init__(self, drainage: Drainage, routing: Routing) -> None:
+    def __init__(self, drainage: Drainage, routing: Routing, ways: _Ways) -> None:
         self.drainage, self.corridors = drainage, drainage.corridors
         self.outflow, self.heads = list(routing.outflow), dict(routing.heads)
         self.fed = routing.fed
         count, reaches = len(self.outflow), self.corridors.reaches
         self.house_lps = [sum(house.mean_flow_lps for house in reach.houses) for reach in reaches]
-        self._ways: dict[tuple[int, int, float], tuple[float, float]] = {}
+        self._ways = ways
         self.well_cost_m = drainage.rates.well_m()
         self.changed: set[int] = set()
         self.hopeless = False  # the last move ran too deep where its flow arrived

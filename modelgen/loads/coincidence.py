@@ -7,6 +7,7 @@ number running is close to a Poisson variable. With n pumps, those other than a 
 
 import math
 from collections import Counter
+from functools import lru_cache
 
 from modelgen.loads.patterns import HOURLY_FACTORS
 
@@ -39,6 +40,7 @@ def worst_running(pumps: int, mean_running: float, risk: float) -> int:
     return min(count, pumps)
 
 
+@lru_cache(maxsize=4096)
 def daily_running(pumps: int, mean_running: float, starts_per_day: float, times_per_day: float) -> int:
     """The most that are expected to run together ``times_per_day``; ``mean_running`` is over the whole day.
 

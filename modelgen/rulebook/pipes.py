@@ -1,7 +1,7 @@
 """Commercial pipe sizes."""
 
 import tomllib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -14,10 +14,10 @@ class PipeSize:
     wall_mm: float
     rating_m: float | None  # pressure class, as a head of water
     modulus_gpa: float
+    inner_mm: float = field(init=False)
 
-    @property
-    def inner_mm(self) -> float:
-        return round(self.outer_mm - 2 * self.wall_mm, 2)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "inner_mm", round(self.outer_mm - 2 * self.wall_mm, 2))
 
     def with_bore(self, inner_mm: float) -> "PipeSize":
         """A pipe of the same series and proportions, with another bore."""

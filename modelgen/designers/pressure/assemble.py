@@ -22,6 +22,7 @@ from modelgen.messages import msg
 STYLE = Style("sap", "pressure", "junction", "N", "TP")
 # (metres of pipe worth a metre of crest, grade held over a pipe before a valve): each eases the pumps more.
 _TRIALS = ((25.0, 15.0), (25.0, 6.0), (200.0, 6.0), (200.0, 2.0))
+_WORTH_A_TRIAL = 0.001
 _NAMED = 3
 
 
@@ -38,7 +39,10 @@ def design_pressure(context: Context, names: Names | None = None) -> Network:
     trials: list[_Trial] = []
     for crest_weight, band_m in _TRIALS:
         trials.append(_try(context, names.copy(), crest_weight, band_m))
-        if all(lot.chosen is lot.options[0] and not Sizing.shortfall_m(lot) for lot in trials[-1].lots.values()):
+        lots = trials[-1].lots.values()
+        dearer = sum(lot.chosen.cost - lot.options[0].cost for lot in lots)
+        # Another try can only save on stronger pumps.
+        if not any(map(Sizing.shortfall_m, lots)) and dearer <= _WORTH_A_TRIAL * trials[-1].cost:
             break
     best = min(trials, key=lambda trial: trial.cost)
     names.follow(best.names)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from modelgen.costs.quantities import unit_equivalents
 from modelgen.domain.network import Node, Pipe, PumpModel
@@ -63,17 +64,24 @@ def lot_of(
     cycle_l = max(cycle_l, INFLOW_PEAK * mean_lps * 3600 / (criteria.number("max_starts_per_hour") - 0.5))
     area_m2 = max(criteria.number("well_volume_l") / FULL_M, cycle_l / _GREATEST_BAND_M) / 1000
     standby = int(people >= criteria.number("duplex_people"))
-    options = sorted(_options(models, mean_lps, standby, unit_cost, criteria), key=lambda option: option.cost)
+    options = _ranked(tuple(models), mean_lps, standby, unit_cost, criteria.number("max_rating_use"))
     return Lot(node, service, mean_lps, standby, cycle_l, area_m2, options, options[0])
 
 
+@lru_cache(maxsize=256)
+def _ranked(
+    models: tuple[PumpModel, ...], mean_lps: float, standby: int, unit_cost: float, rating_use: float
+) -> list[PumpOption]:
+    return sorted(_options(models, mean_lps, standby, unit_cost, rating_use), key=lambda option: option.cost)
+
+
 def _options(
-    models: Sequence[PumpModel], mean_lps: float, standby: int, unit_cost: float, criteria: Criteria
+    models: Sequence[PumpModel], mean_lps: float, standby: int, unit_cost: float, rating_use: float
 ) -> Iterator[PumpOption]:
     largest = max(models, key=lambda model: model.curve[-1][0])
     for model in models:
         most = _MOST_DUTY_PUMPS if model is largest else 2
-        rating_m = model.rating_m * criteria.number("max_rating_use")
+        rating_m = model.rating_m * rating_use
         for duty in range(1, most + 1):
             needed_lps = INFLOW_PEAK * mean_lps / duty
             head_m = (
