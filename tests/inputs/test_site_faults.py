@@ -1,5 +1,6 @@
 import csv
 
+import networkx as nx
 import numpy as np
 import pytest
 import rasterio
@@ -9,6 +10,7 @@ from affine import Affine
 import modelgen
 from examples import towns
 from modelgen.inputs import read_project
+from modelgen.layout.street_graph import street_graph
 from tests.inputs.makers import (
     GRID,
     HOUSES,
@@ -112,6 +114,20 @@ def test_untagged_holes_at_a_possible_level(tmp_path, code):
     levels[8:11, 14:17] = code
     write_dem(tmp_path / "dem.tif", levels)
     assert_in_place(read_project(site_project(tmp_path)))
+
+
+def test_a_contour_of_no_length_is_a_spot_height(tmp_path):
+    lines = [shapely.LineString(ends) for ends in (SPOTS[:2], SPOTS[2:], [(X0 + 50, Y0, 101)] * 2)]
+    write_layer(tmp_path / "c.gpkg", lines)
+    assert_in_place(read_project(site_project(tmp_path, terrain='"c.gpkg"')))
+
+
+@pytest.mark.parametrize(("bridge", "pieces"), [("no", 1), ("yes", 2)])
+def test_a_bridge_crosses_without_joining(tmp_path, bridge, pieces):
+    crossing = shapely.LineString([(X0 + 30, Y0 - 70), (X0 + 30, Y0 + 70)])
+    write_layer(tmp_path / "streets.gpkg", [STREET, crossing], bridge=["no", bridge])
+    site = read_project(site_project(tmp_path)).source
+    assert nx.number_connected_components(street_graph(site.streets, site.terrain, 1)[0]) == pieces
 
 
 def test_too_many_cells(tmp_path):

@@ -33,6 +33,10 @@ def read_contours(
     parts, owner = single_parts(layer.geometries)
     is_area = shapely.get_dimensions(parts) == 2
     parts[is_area] = shapely.boundary(parts[is_area])
+    is_dot = (shapely.get_dimensions(parts) == 1) & (
+        shapely.length(parts) == 0
+    )  # GEOS cannot divide a line of no length
+    parts[is_dot] = [shapely.Point(shapely.get_coordinates(dot, include_z=True)[0]) for dot in parts[is_dot]]
     bounds = area + _MARGIN_M * np.array([-1, -1, 1, 1])
     near = shapely.intersects(parts, shapely.box(*bounds))
     parts, owner = parts[near], owner[near]
