@@ -17,7 +17,7 @@ from modelgen.inputs.layers import Role
 from modelgen.inputs.project_file import Source
 from modelgen.inputs.reading import Reading, some
 from modelgen.inputs.sheets import Row, Sheet, is_layer
-from modelgen.inputs.site import _working_crs
+from modelgen.inputs.site import working_crs_of
 from modelgen.inputs.tables import Column, Heading, Table, table_of
 from modelgen.inputs.values import is_blank
 from modelgen.inputs.vectors import Geometries, Layer, places, read_layer, single_parts
@@ -39,7 +39,7 @@ def read_layers(
         read_layer(path, source, reading, role) if is_layer(path) else None
         for (path, source), role in zip(sources, roles, strict=True)
     ]
-    crs = _working_crs(stated, [layer for layer in layers if layer], reading)
+    crs = working_crs_of(stated, [layer for layer in layers if layer], reading)
     return [layer.to(crs, reading) if layer else None for layer in layers], crs_name(crs)
 
 

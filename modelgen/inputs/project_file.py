@@ -109,8 +109,8 @@ class OutletTable(Settings):
 
 
 class NetworkTable(Settings):
-    manholes: Source = Field(description="Table of manholes, CSV or xlsx")
-    pipes: Source = Field(description="Table of pipes, CSV or xlsx")
+    manholes: VectorSource = Field(description="Table of manholes (CSV or xlsx), or a GIS or DXF layer")
+    pipes: VectorSource = Field(description="Table of pipes (CSV or xlsx), or a GIS or DXF layer")
 
 
 class PlainTables(Settings):

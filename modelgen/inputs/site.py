@@ -76,7 +76,7 @@ def _site(
     if not stated and not any(layer.crs for layer in layers.values()):
         lent = terrain_crs(terrain_path)
         stated = crs_name(lent) if lent and in_metres(lent) else None
-    crs = _working_crs(stated, list(layers.values()), reading)
+    crs = working_crs_of(stated, list(layers.values()), reading)
     layers = {key: layer.to(crs, reading) for key, layer in layers.items()}
     boundary = boundary_of(layers["boundary"]) if "boundary" in layers else None
 
@@ -111,7 +111,7 @@ def _homes(parcels: list[Parcel]) -> Floats:
     return places(np.array([parcel.geometry for parcel in parcels if parcel.problem is None]))
 
 
-def _working_crs(stated: str | None, layers: list[Layer], reading: Reading) -> CRS | None:
+def working_crs_of(stated: str | None, layers: list[Layer], reading: Reading) -> CRS | None:
     crs = stated_crs(stated, reading.path) if stated else None
     layer = next((layer for layer in layers if layer.crs), None)
     if layer is None or layer.crs is None:

@@ -1,9 +1,13 @@
 """Streets derived from lots."""
 
+import re
+
 import pytest
 import shapely
 
+import modelgen
 from modelgen.inputs.street_axes import street_axes
+from tests.paths import SHARED, needs_shared
 
 
 @pytest.mark.parametrize("width_m", [6, 12, 40])
@@ -17,3 +21,12 @@ def test_an_axis_runs_down_the_middle_of_a_gap_and_not_between_neighbours(width_
 
 def test_points_give_no_streets():
     assert street_axes([shapely.Point(0, 0), shapely.Point(9, 9)]) == []
+
+
+@needs_shared
+def test_sant_boi_complies_from_its_plots_alone(tmp_path):
+    site = SHARED / "sites" / "sant-boi"
+    text = re.sub(r"streets = .*\n", "", (site / "project.toml").read_text())
+    (tmp_path / "project.toml").write_text(re.sub(r'"(ext_|dem_)', rf'"{site.as_posix()}/\1', text))
+    design = modelgen.design(tmp_path / "project.toml", run="peak")
+    assert (design.status, design.summary["parcels"]["served"]) == ("compliant", 258), design.summary["reasons"]

@@ -41,7 +41,13 @@ def test_a_plain_station_complies_and_its_model_loads(tmp_path: Path) -> None:
 
     out = tmp_path / "out"
     assert command(saved(tmp_path, PLAIN), out).returncode == 0
-    assert {path.name for path in out.iterdir()} == {".modelgen.json", "checks.csv", "model.inp", "report.html", "summary.json"}
+    assert {path.name for path in out.iterdir()} == {
+        ".modelgen.json",
+        "checks.csv",
+        "model.inp",
+        "report.html",
+        "summary.json",
+    }
     summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
     assert (summary["status"], summary["station"]["pump_flow_lps"]) == ("compliant", 12)
     assert summary["station"].keys() >= {"useful_volume_m3", "total_head_m", "wave_speed_ms", "surge_m"}
