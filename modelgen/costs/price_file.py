@@ -1,6 +1,5 @@
 """A user's price book, over the built-in assumptions."""
 
-import difflib
 import tomllib
 from itertools import pairwise
 from pathlib import Path
@@ -11,6 +10,7 @@ from modelgen.errors import InputError
 from modelgen.inputs.files import folded
 from modelgen.inputs.toml_file import read_toml
 from modelgen.messages import msg
+from modelgen.rulebook.file_keys import FORMAT, require_format, require_known
 
 
 def load_prices(path: Path | None = None) -> PriceBook:
@@ -21,10 +21,9 @@ def load_prices(path: Path | None = None) -> PriceBook:
     if path is None:
         return PriceBook(builtin["currency"], groups, frozenset(assumed))
     data = read_toml(path)
-    if data.get("format", 1) != 1:
-        raise InputError(path, "format", msg("input.newer_format", given=data["format"], known=1))
+    require_format(data.get("format", FORMAT), path)
     for name in data:
-        _require_known(name, [*builtin, "per_usd"], path, name)
+        require_known(name, [*builtin, "per_usd"], path, name, "item.unknown")
     currency, rate = data.get("currency", "USD"), data.get("per_usd")
     if not isinstance(currency, str) or not currency.strip():
         raise InputError(path, "currency", msg("item.bad_currency"))
@@ -37,26 +36,23 @@ def load_prices(path: Path | None = None) -> PriceBook:
         if not isinstance(given, dict):
             raise InputError(path, group, msg("item.bad_group", group=group))
         for item in given:
-            _require_known(item, list(items), path, f"{group}.{item}")
+            require_known(item, items, path, f"{group}.{item}", "item.unknown")
         for item, usual in items.items():
             if item in given:
                 _require_price(given[item], usual, group == "life_years", path, f"{group}.{item}")
                 items[item] = given[item]
-                assumed -= {(group, item)} if given[item] != usual else set()
+                if given[item] != usual:
+                    assumed.remove((group, item))
             elif group != "life_years":
                 if rate is None and currency != "USD":
                     raise InputError(path, f"{group}.{item}", msg("item.no_rate", currency=currency))
-                items[item] = (
-                    [[key, price * (rate or 1)] for key, price in usual]
-                    if isinstance(usual, list)
-                    else usual * (rate or 1)
-                )
+                items[item] = _converted(usual, rate or 1)
     return PriceBook(currency, groups, frozenset(assumed))
 
 
-def _require_known(key: str, known: list[str], path: Path, place: str) -> None:
-    if key not in known:
-        raise InputError(path, place, msg("item.unknown", nearest=difflib.get_close_matches(key, known, 1, 0)[0]))
+def _converted(usd: Any, per_usd: float) -> Any:
+    """One price, or rows of [size, price]."""
+    return [[size, price * per_usd] for size, price in usd] if isinstance(usd, list) else usd * per_usd
 
 
 def _positive(value: Any, or_zero: bool = False) -> bool:

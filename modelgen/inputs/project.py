@@ -4,31 +4,22 @@ from pathlib import Path
 from typing import Any
 
 from modelgen.domain.site import GivenNetwork, Project, Site
-from modelgen.errors import InputError
-from modelgen.inputs.project_file import FORMAT, PlainTables, ProjectFile
+from modelgen.inputs.main_file import main_file
+from modelgen.inputs.project_file import PlainTables, ProjectFile
 from modelgen.inputs.reading import Reading
 from modelgen.inputs.standard_file import resolve_standard, standard_path
-from modelgen.inputs.toml_file import read_toml, validated
-from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
+from modelgen.inputs.toml_file import validated
+from modelgen.messages import Language
 from modelgen.rulebook import with_overrides
 
 
 def read_project(path: Path, language: Language | None = None) -> Project:
     """Read a project file and the files it names. ``language`` overrides the file's own."""
-    try:
-        data = read_toml(path)
-        stated = str(data.get("language")).strip().lower()
-        language = language or next((known for known in LANGUAGES if known == stated), DEFAULT_LANGUAGE)
-        return _project(path, data, language)
-    except InputError as error:
-        error.language = language or DEFAULT_LANGUAGE
-        raise
+    with main_file(path, language) as (data, spoken):
+        return _project(path, data, spoken)
 
 
 def _project(path: Path, data: dict[str, Any], language: Language) -> Project:
-    # First, because a newer format explains any unknown key.
-    if isinstance(version := data.get("format"), int) and version > FORMAT:
-        raise InputError(path, "format", msg("input.newer_format", given=version, known=FORMAT))
     file = validated(ProjectFile, data, path)
     reading = Reading(path, [path, standard_path(file.standard, path) or path])
     standard = with_overrides(resolve_standard(file.standard, path), file.criteria, path)

@@ -5,9 +5,9 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from modelgen.domain.settings import Conditions, Economy, Ground, Layout, Loads, Population, Sap, Sav, Settings
-from modelgen.messages import DEFAULT_LANGUAGE, Language, msg
-
-FORMAT = 1
+from modelgen.inputs.main_file import StatedLanguage
+from modelgen.messages import DEFAULT_LANGUAGE, msg
+from modelgen.rulebook.file_keys import FORMAT
 
 
 class Source(Settings):
@@ -130,7 +130,7 @@ class ProjectFile(PlainTables):
     format: int = Field(default=FORMAT, ge=1, description="Version of this file's layout")
     name: str | None = Field(default=None, description="Title of the reports; default: the folder's name")
     standard: str = Field(default="conagua", description="Design standard")
-    language: Language = Field(default=DEFAULT_LANGUAGE, description="Language of reports and messages")
+    language: StatedLanguage = Field(default=DEFAULT_LANGUAGE, description="Language of reports and messages")
     crs: str | None = Field(
         default=None,
         description="Working CRS; default: the streets' if projected in metres, else their UTM zone",
@@ -142,11 +142,6 @@ class ProjectFile(PlainTables):
         default=None, description="A layout already drawn, instead of site and outlets"
     )
     criteria: dict[str, Any] = Field(default_factory=dict, description="Overrides of the standard's values")
-
-    @field_validator("language", mode="before")
-    @classmethod
-    def _any_case(cls, given: object) -> object:
-        return given.strip().lower() if isinstance(given, str) else given
 
     @field_validator("crs", mode="before")
     @classmethod

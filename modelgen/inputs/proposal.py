@@ -8,10 +8,11 @@ from modelgen.domain.settings import Loads
 from modelgen.errors import InputError
 from modelgen.inputs.candidates import NAMED, Candidate, Findings
 from modelgen.inputs.network import read_network
-from modelgen.inputs.project_file import FORMAT, ProjectFile
+from modelgen.inputs.project_file import ProjectFile
 from modelgen.inputs.reading import Reading
 from modelgen.inputs.toml_file import validated
 from modelgen.messages import Language, Message, msg
+from modelgen.rulebook.file_keys import FORMAT
 
 _SITE, _NETWORK = ("streets", "parcels", "terrain"), ("manholes", "pipes")
 _MAX_OTHERS = 8

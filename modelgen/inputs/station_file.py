@@ -7,7 +7,8 @@ from pydantic import Field, field_validator, model_validator
 
 from modelgen.domain.settings import Loads, Population, Settings
 from modelgen.domain.station_settings import GritSpec, Level, PumpSpec, ScreenSpec, WellSpec
-from modelgen.messages import DEFAULT_LANGUAGE, Language, msg
+from modelgen.inputs.main_file import StatedLanguage
+from modelgen.messages import DEFAULT_LANGUAGE, msg
 
 Flow = Annotated[float, Field(ge=0.001, le=20_000)]
 _LENGTH_TOLERANCE = 0.01
@@ -116,7 +117,7 @@ class StationFile(Settings):
     name: str | None = Field(default=None, description="Title of the report; default: the file's name")
     id: str = Field(default="EB1", min_length=1, description="The station's ID in the checks and the model")
     standard: str = Field(default="conagua", description="A built-in standard, or the path of the user's own")
-    language: Language = Field(default=DEFAULT_LANGUAGE, description="Of the report and messages")
+    language: StatedLanguage = Field(default=DEFAULT_LANGUAGE, description="Of the report and messages")
     site: SiteLevels = Field(description="Levels at the station")
     flows: Flows = Field(default_factory=Flows, description="The inflows, or the people who give them")
     loads: Loads | None = Field(default=None, description="Water use and other loads, as in a project file")
@@ -127,11 +128,6 @@ class StationFile(Settings):
     screen: ScreenSpec | None = Field(default=None, description="Asks for a screen channel")
     grit: GritSpec | None = Field(default=None, description="Asks for a grit channel")
     criteria: dict[str, Any] = Field(default_factory=dict, description="Overrides, such as [criteria.station]")
-
-    @field_validator("language", mode="before")
-    @classmethod
-    def _any_case(cls, given: object) -> object:
-        return given.strip().lower() if isinstance(given, str) else given
 
 
 class Catalogue(Settings):

@@ -1,7 +1,6 @@
 """Users' TOML files: reading them, and checking them against a pydantic model."""
 
 import copy
-import difflib
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -15,6 +14,7 @@ from modelgen.errors import InputError
 from modelgen.inputs.files import folded, read_text
 from modelgen.inputs.toml_values import tidied, without_units
 from modelgen.messages import Message, msg
+from modelgen.rulebook.file_keys import nearest
 
 Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[int | str]
@@ -137,8 +137,7 @@ def _unknown_key(model: type[BaseModel], location: Location) -> Message:
     known = [field.alias or name for m in models for name, field in m.model_fields.items()]
     if key.lower() not in known and (home := _home_of(key, model)) is not None:
         return msg("input.misplaced_key", table=home) if home else msg("input.misplaced_top_key")
-    nearest = difflib.get_close_matches(key.lower(), known, n=1, cutoff=0) or [""]
-    return msg("input.unknown_key", nearest=nearest[0], known=", ".join(known))
+    return msg("input.unknown_key", nearest=nearest(key.lower(), known), known=", ".join(known))
 
 
 def _home_of(key: str, model: type[BaseModel]) -> str | None:

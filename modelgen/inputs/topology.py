@@ -1,11 +1,11 @@
 """Checking that the pipes join the manholes into trees."""
 
-import difflib
 from collections import defaultdict
 
 from modelgen.inputs.reading import some
 from modelgen.inputs.tables import Table
 from modelgen.messages import msg
+from modelgen.rulebook.file_keys import nearest
 
 
 def require_unique(table: Table, name: str) -> None:
@@ -47,8 +47,7 @@ def _ends(manholes: Table, pipes: Table, column: str) -> list[int]:
     for row, name in enumerate(pipes.texts(column)):
         matches = [exact[name]] if name in exact else loose[_loosely(name)]
         if len(matches) != 1:
-            nearest = difflib.get_close_matches(name, list(exact), n=1, cutoff=0)[0]
-            problem = msg("input.unknown_manhole", id=name, file=manholes.sheet.path.name, nearest=nearest)
+            problem = msg("input.unknown_manhole", id=name, file=manholes.sheet.path.name, nearest=nearest(name, exact))
             raise pipes.error(row, column, problem)
         rows.append(matches[0])
     return rows

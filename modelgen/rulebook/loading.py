@@ -3,9 +3,8 @@
 ``conagua.toml`` defines every key, with its unit and the values that it may take.
 """
 
-import difflib
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -15,6 +14,7 @@ from typing import Any
 from modelgen.errors import InputError
 from modelgen.messages import msg
 from modelgen.rulebook.criteria import Criteria, Criterion, Standard, Value
+from modelgen.rulebook.file_keys import FORMAT, require_format, require_known
 
 BASE = "conagua"
 _FOLDER = Path(__file__).parent / "data"
@@ -58,12 +58,11 @@ def _criterion(entry: Mapping[str, Any], section: str, key: str, file: Path | st
 def extended(data: Mapping[str, Any], name: str, file: Path | str) -> Standard:
     """A standard that gives only what differs from the built-in one that it ``extends``."""
     parent_name = str(data.get("extends", BASE)).strip().lower()
-    _require_known(parent_name, builtin_names(), file, "extends")
-    if data.get("format", 1) != 1:
-        raise InputError(file, "format", msg("input.newer_format", given=data["format"], known=1))
+    require_known(parent_name, builtin_names(), file, "extends")
+    require_format(data.get("format", FORMAT), file)
     parent = builtin_standard(parent_name)
     for section in data:
-        _require_known(section, [*parent.sections, "format", "extends", "title"], file, section)
+        require_known(section, [*parent.sections, "format", "extends", "title"], file, section)
     sections = {}
     for section, criteria in parent.sections.items():
         entries = {c.key: replace(c, borrowed=c.borrowed or parent_name == BASE) for c in criteria}
@@ -71,7 +70,7 @@ def extended(data: Mapping[str, Any], name: str, file: Path | str) -> Standard:
         def read(key: str, given: Any, section: str = section) -> Criterion:
             entry = given if isinstance(given, Mapping) else {"value": given}
             for field in entry:
-                _require_known(
+                require_known(
                     field, ("value", "source", "basis", "mandatory", "unit"), file, f"{section}.{key}.{field}"
                 )
             return _criterion(entry, section, key, file)
@@ -84,7 +83,7 @@ def with_overrides(standard: Standard, overrides: Mapping[str, Any], file: Path 
     """Apply the ``[criteria.<section>]`` tables of a user's file."""
     sections = dict(standard.sections)
     for section, values in overrides.items():
-        _require_known(section, sections, file, f"criteria.{section}")
+        require_known(section, sections, file, f"criteria.{section}")
 
         def read(key: str, given: Any, section: str = section) -> Criterion:
             value = _value(given, _data(BASE)[section][key], file, f"criteria.{section}.{key}")
@@ -107,7 +106,7 @@ def _changed(
     if not isinstance(values, Mapping):
         raise InputError(file, place, msg("standard.not_a_table"))
     for key, given in values.items():
-        _require_known(key, entries, file, f"{place}.{key}")
+        require_known(key, entries, file, f"{place}.{key}")
         entries[key] = read(key, given)
         # One figure stands for the standard's whole table, unless that is given too.
         for other in _data(BASE)[section][key].get("replaces", ()):
@@ -121,12 +120,6 @@ def _changed(
         if other and (criteria.optional(key) or float("inf")) <= (criteria.optional(other) or 0):
             raise InputError(file, f"{place}.{key}", msg("standard.no_room", other=other))
     return criteria
-
-
-def _require_known(key: str, known: Iterable[str], file: Path | str, place: str) -> None:
-    if key not in known:
-        nearest = difflib.get_close_matches(key, list(known), n=1, cutoff=0)[0]
-        raise InputError(file, place, msg("standard.unknown_key", nearest=nearest))
 
 
 def _is_number(value: object) -> bool:

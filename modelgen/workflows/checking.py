@@ -20,7 +20,7 @@ from modelgen.report.check_files import Review, review_summary, write_review
 from modelgen.report.tables import checks_table
 from modelgen.rulebook import Standard, extended
 from modelgen.workflows.options import Progress, Teller, require_choice, speaking
-from modelgen.workflows.output import write_folder
+from modelgen.workflows.output import Writable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,11 +28,12 @@ if TYPE_CHECKING:
 _SYSTEMS = {"SWMM": ("gravity", "rasas"), "EPANET": ("sap", "sav")}
 
 
-class ModelCheck:
+class ModelCheck(Writable):
     """A model, run and checked."""
 
     def __init__(self, review: Review, inputs: list[Path], language: Language) -> None:
-        self._review, self._inputs, self.language = review, inputs, language
+        super().__init__(inputs, language)
+        self._review = review
 
     @property
     def status(self) -> str:
@@ -48,11 +49,8 @@ class ModelCheck:
     def checks(self) -> "pd.DataFrame":
         return checks_table(self._review.checks, self.language)
 
-    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the checks, summary and report into a folder, and return it."""
-        return write_folder(
-            Path(dir), lambda to: write_review(self._review, to, self.language), self._inputs, self.language, overwrite
-        )
+    def _fill(self, folder: Path) -> None:
+        write_review(self._review, folder, self.language)
 
 
 def check(

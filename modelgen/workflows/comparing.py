@@ -14,19 +14,19 @@ from modelgen.report.compare_files import Contest, comparison_sheet, comparison_
 from modelgen.report.tables import data_frame
 from modelgen.workflows.designing import design_outcome, prepare
 from modelgen.workflows.options import Progress, RunMode, in_parallel, require_options
-from modelgen.workflows.output import write_folder
+from modelgen.workflows.output import Writable
 from modelgen.workflows.results import Design
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Comparison:
+class Comparison(Writable):
     """Every kind of sewer on one site."""
 
     def __init__(self, contest: Contest) -> None:
+        super().__init__(contest.project.input_files, contest.project.language)
         self._contest = contest
-        self.language = contest.project.language
         self.designs = {system: Design(outcome) for system, outcome in contest.outcomes.items()}
 
     @property
@@ -44,16 +44,8 @@ class Comparison:
         """The contents of ``comparison.csv``."""
         return data_frame(comparison_sheet(self._contest, self.language))
 
-    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the comparison, and a folder for each system, into a folder, and return it."""
-        contest, language = self._contest, self.language
-        return write_folder(
-            Path(dir),
-            lambda to: write_comparison(contest, to, language),
-            contest.project.input_files,
-            language,
-            overwrite,
-        )
+    def _fill(self, folder: Path) -> None:
+        write_comparison(self._contest, folder, self.language)
 
 
 def compare(

@@ -5,7 +5,8 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +16,22 @@ from modelgen.workflows.options import speaking
 
 MANIFEST = ".modelgen.json"  # what the last run wrote, so that an edit can be told from it
 _EDITABLE = (".inp", ".xlsx", ".dxf")
+
+
+class Writable(ABC):
+    """A result that touches the disk only when asked to."""
+
+    def __init__(self, inputs: Sequence[Path], language: Language) -> None:
+        self._inputs = inputs
+        self.language = language
+
+    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
+        """Write the command's files into a folder, and return it. Only ``overwrite`` replaces an edited file."""
+        return write_folder(Path(dir), self._fill, self._inputs, self.language, overwrite)
+
+    @abstractmethod
+    def _fill(self, folder: Path) -> None:
+        """Write every file into an empty folder."""
 
 
 def write_folder(

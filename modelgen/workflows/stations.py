@@ -15,12 +15,12 @@ from modelgen.engines.epanet.station_run import run_stations
 from modelgen.engines.epanet.station_writer import Route, station_model
 from modelgen.engines.marks import title
 from modelgen.errors import InputError
+from modelgen.inputs.station import read_station
 from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
 from modelgen.report.station_files import StationOutcome, station_summary, write_station
 from modelgen.report.tables import checks_table
 from modelgen.workflows.options import Progress, Teller, require_choice, speaking
-from modelgen.workflows.output import write_folder
-from modelgen.workflows.station_input import read_station
+from modelgen.workflows.output import Writable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,12 +28,12 @@ if TYPE_CHECKING:
 _OFF_DESIGN = 0.1  # an operating flow this far from the design flow is worth a warning
 
 
-class StationDesign:
+class StationDesign(Writable):
     """A designed, simulated and checked lift station."""
 
     def __init__(self, outcome: StationOutcome, inputs: Sequence[Path], language: Language) -> None:
-        self._outcome, self._inputs = outcome, inputs
-        self.language = language
+        super().__init__(inputs, language)
+        self._outcome = outcome
 
     def __repr__(self) -> str:
         return f"<StationDesign {self._outcome.name}: {self.status}>"
@@ -52,12 +52,8 @@ class StationDesign:
     def checks(self) -> "pd.DataFrame":
         return checks_table(self._outcome.checks, self.language)
 
-    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the model, checks, summary and report into a folder, and return it."""
-        outcome, language = self._outcome, self.language
-        return write_folder(
-            Path(dir), lambda folder: write_station(outcome, folder, language), self._inputs, language, overwrite
-        )
+    def _fill(self, folder: Path) -> None:
+        write_station(self._outcome, folder, self.language)
 
 
 def station(path: str | Path, *, lang: Language | None = None, progress: Progress | None = None) -> StationDesign:

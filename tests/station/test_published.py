@@ -12,9 +12,9 @@ from modelgen.domain.exhibits import Calculation, Table
 from modelgen.hydraulics.electric import current_a
 from modelgen.hydraulics.friction import hazen_williams_loss_m
 from modelgen.hydraulics.pumps import power_kw
+from modelgen.inputs.station import read_station
 from modelgen.messages import Message
 from modelgen.rulebook import builtin_standard
-from modelgen.workflows.station_input import read_station
 from tests.paths import EXAMPLES
 
 

@@ -2,6 +2,6 @@
 
 from modelgen.designers.station.assemble import design_station
 from modelgen.designers.station.pumps import pump_flow_lps
-from modelgen.designers.station.site import StationSite
+from modelgen.domain.station_site import StationSite
 
 __all__ = ["StationSite", "design_station", "pump_flow_lps"]

@@ -14,11 +14,11 @@ from modelgen.designers.station.pumps import (
     running_point,
     yearly_energy_kwh,
 )
-from modelgen.designers.station.site import StationSite
 from modelgen.designers.station.volumes import method_volume_m3, starts_volume_m3, turns
 from modelgen.designers.station.wet_well import WetWell, ballast_slab_m, size_well
 from modelgen.domain.exhibits import Point
 from modelgen.domain.station import Station
+from modelgen.domain.station_site import StationSite
 from modelgen.hydraulics.pumps import in_parallel
 from modelgen.rulebook import Criteria, PipeSize
 

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from modelgen.designers.station.site import StationSite
 from modelgen.designers.station.volumes import reserve_ratio
 from modelgen.domain.exhibits import Point
 from modelgen.domain.station import Station
 from modelgen.domain.station_settings import WellSpec
+from modelgen.domain.station_site import StationSite
 from modelgen.hydraulics.friction import GRAVITY_MS2
 from modelgen.hydraulics.pumps import npsh_available_m, submergence_m
 from modelgen.rulebook import Criteria

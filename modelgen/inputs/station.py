@@ -4,21 +4,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from modelgen.designers.station import StationSite
 from modelgen.domain.exhibits import Exhibit, Point
 from modelgen.domain.settings import Loads
 from modelgen.domain.station import Segment
 from modelgen.domain.station_settings import PumpSpec
+from modelgen.domain.station_site import StationSite
 from modelgen.errors import InputError
 from modelgen.inputs.files import local_file
 from modelgen.inputs.identifiers import safe_ids
+from modelgen.inputs.main_file import main_file
 from modelgen.inputs.standard_file import resolve_standard, standard_path
 from modelgen.inputs.station_file import Catalogue, SegmentTable, StationFile
 from modelgen.inputs.toml_file import read_toml, validated
 from modelgen.loads.study import flow_study
-from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
+from modelgen.messages import Language, msg
 from modelgen.rulebook import Criteria, PipeSize, Standard, pipe_series, with_overrides
-from modelgen.workflows.options import speaking
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,38 +32,36 @@ class StationInput:
 
 
 def read_station(path: Path, language: Language | None) -> StationInput:
-    with speaking(language):
-        data = read_toml(path)
-    stated = str(data.get("language")).strip().lower()
-    language = language or next((known for known in LANGUAGES if known == stated), DEFAULT_LANGUAGE)
-    with speaking(language):
-        # First, because a newer format explains any unknown key.
-        if isinstance(version := data.get("format"), int) and version > 1:
-            raise InputError(path, "format", msg("input.newer_format", given=version, known=1))
-        file = validated(StationFile, data, path)
-        standard = with_overrides(resolve_standard(file.standard, path), file.criteria, path)
-        catalogue = local_file(file.pumps.catalogue, path, "pumps.catalogue") if file.pumps.catalogue else None
-        flows, study = _flows(file, standard, path)
-        _require_levels_under_inlet(file, path)
-        site = StationSite(
-            id=safe_ids([file.id])[0],
-            **flows,
-            ground_m=file.site.ground_m,
-            inlet_invert_m=file.site.inlet_invert_m,
-            water_table_depth_m=file.site.water_table_depth_m,
-            main_profile=_profile(file, standard["station"]),
-            profile_at_crown=file.force_main.profile is None,
-            segments=_segments(file, standard["station"], path),
-            head_margin_m=file.force_main.margin_m,
-            pump_flow_lps=file.pumps.flow_lps,
-            duty_pumps=file.pumps.duty,
-            standby_pumps=file.pumps.standby,
-            pumps=_offers(file, catalogue, path) if catalogue else [file.pumps],
-            well=file.well,
-            screen=file.screen,
-            grit=file.grit,
-        )
-        files = [read for read in (path, standard_path(file.standard, path), catalogue) if read]
+    """Read a station file and the files it names. ``language`` overrides the file's own."""
+    with main_file(path, language) as (data, spoken):
+        return _station(path, data, spoken)
+
+
+def _station(path: Path, data: dict[str, Any], language: Language) -> StationInput:
+    file = validated(StationFile, data, path)
+    standard = with_overrides(resolve_standard(file.standard, path), file.criteria, path)
+    catalogue = local_file(file.pumps.catalogue, path, "pumps.catalogue") if file.pumps.catalogue else None
+    flows, study = _flows(file, standard, path)
+    _require_levels_under_inlet(file, path)
+    site = StationSite(
+        id=safe_ids([file.id])[0],
+        **flows,
+        ground_m=file.site.ground_m,
+        inlet_invert_m=file.site.inlet_invert_m,
+        water_table_depth_m=file.site.water_table_depth_m,
+        main_profile=_profile(file, standard["station"]),
+        profile_at_crown=file.force_main.profile is None,
+        segments=_segments(file, standard["station"], path),
+        head_margin_m=file.force_main.margin_m,
+        pump_flow_lps=file.pumps.flow_lps,
+        duty_pumps=file.pumps.duty,
+        standby_pumps=file.pumps.standby,
+        pumps=_offers(file, catalogue, path) if catalogue else [file.pumps],
+        well=file.well,
+        screen=file.screen,
+        grit=file.grit,
+    )
+    files = [read for read in (path, standard_path(file.standard, path), catalogue) if read]
     return StationInput((file.name or "").strip() or path.stem, language, standard, site, study, files)
 
 
