@@ -1,0 +1,151 @@
+"""Write the reference pages from the code: ``python docs/generate.py``."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+import modelgen
+from modelgen.inputs.project_file import ProjectFile
+from modelgen.inputs.pump_file import PumpFile
+from modelgen.inputs.station_file import Catalogue, StationFile
+from modelgen.rulebook import builtin_names, builtin_standard
+from modelgen.rulebook.loading import BASE
+
+Schema = dict[str, Any]
+
+NOTE = "<!-- Written by docs/generate.py. Change the code, then run it. -->"
+BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+TYPES = {"string": "text", "boolean": "true or false", "object": "table"}
+
+PROJECT = """\
+# Project file
+
+A project gives either `[site]` and `[[outlets]]`, or `[network]`. Paths are relative to it, and an unknown key is an
+error. A data file is its path alone, or a table with `path` and options. [Input files](inputs.md) describes the
+formats, and [Criteria](criteria.md) the keys of `[criteria.<section>]`."""
+
+STATION = """\
+# Station file
+
+The input of `modelgen station`. What is given stays fixed, and the rest is designed. [Lift stations](stations.md) has
+an example and the method. `[loads]` and `[population]` are those of the [project file](project-file.md)."""
+
+CRITERIA = """\
+# Criteria
+
+Every value of the built-in standards. `[criteria.<section>]` in a project or station file overrides any of them; see
+[Standards](standards.md). A limit is mandatory unless marked advisory, and `false` switches an optional one off.
+An empty cell takes the value of `conagua`.
+
+| Basis | The value was |
+| --- | --- |
+| primary | Read in the source named, which may be a design that applies the standard |
+| secondary | Taken from summaries of the source |
+| assumed | Chosen as common practice |"""
+
+
+def table(heading: list[str], rows: list[list[str]]) -> str:
+    lines = [heading, ["---"] * len(heading), *rows]
+    return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines)
+
+
+def given(field: Schema) -> Schema:
+    """A field without its null, which TOML cannot write."""
+    options = [option for option in field.get("anyOf", [field]) if option.get("type") != "null"]
+    return options[0] if len(options) == 1 else {"anyOf": options}
+
+
+def kind(field: Schema) -> str:
+    field = given(field)
+    if "anyOf" in field:
+        return " or ".join(map(kind, field["anyOf"]))
+    if "enum" in field or "const" in field:
+        return ", ".join(f"`{choice}`" for choice in field.get("enum") or [field["const"]])
+    name = field.get("type", "object")
+    if name == "array":
+        return "list"
+    bounds = [f"{sign} {field[key]:,.10g}" for key, sign in BOUNDS.items() if key in field]
+    return ", ".join([TYPES.get(name, name), *bounds])
+
+
+def default(key: str, schema: Schema) -> str:
+    if key in schema.get("required", ()):
+        return "required"
+    value = schema["properties"][key].get("default")
+    return "" if value in (None, "") else f"`{json.dumps(value)}`"
+
+
+def keys_of(schema: Schema) -> str:
+    rows = [
+        [f"`{key}`", kind(field), default(key, schema), field["description"]]
+        for key, field in schema["properties"].items()
+    ]
+    return table(["Key", "Value", "Default", "Meaning"], rows)
+
+
+def tables_under(schema: Schema, models: dict[str, Schema], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """The name of each nested table's model, and its TOML header."""
+    for key, field in schema["properties"].items():
+        field = given(field)
+        if name := field.get("items", field).get("$ref", "").rpartition("/")[2]:
+            yield name, f"`[[{prefix}{key}]]`" if "items" in field else f"`[{prefix}{key}]`"
+            yield from tables_under(models[name], models, f"{prefix}{key}.")
+
+
+def file_reference(model: type[BaseModel], title: str, level: str = "##", skip: tuple[str, ...] = ()) -> list[str]:
+    schema = model.model_json_schema()
+    headers: dict[str, list[str]] = {}
+    for name, header in tables_under(schema, schema["$defs"]):
+        if name not in skip:
+            headers.setdefault(name, []).append(header)
+    parts = [f"## {title}", keys_of(schema)]
+    for name, named in headers.items():
+        parts += [f"{level} {', '.join(named)}", keys_of(schema["$defs"][name])]
+    return parts
+
+
+def criteria_reference() -> list[str]:
+    names = sorted(builtin_names(), key=lambda name: name != BASE)
+    listed = {name: modelgen.standards(name, lang="en").table.set_index(["section", "key"]) for name in names}
+
+    def cell(name: str, section: str, key: str) -> str:
+        if builtin_standard(name)[section][key].borrowed:
+            return ""
+        row = listed[name].loc[section, key]
+        notes = [row.source, row.basis, "" if row.mandatory else "advisory"]
+        return f"`{row.value}`<br>{'; '.join(filter(None, notes))}"
+
+    parts = []
+    for section, criteria in builtin_standard(BASE).sections.items():
+        rows = [
+            [f"`{c.key}`<br>{c.label.text('en')}", c.unit, *(cell(name, section, c.key) for name in names)]
+            for c in criteria
+        ]
+        parts += [f"## `[criteria.{section}]`", table(["Key", "Unit", *names], rows)]
+    return parts
+
+
+def pages() -> dict[str, str]:
+    """The text of each page, by its file's name."""
+    parts = {
+        "project-file.md": [
+            PROJECT,
+            *file_reference(ProjectFile, "Top level"),
+            *file_reference(PumpFile, "The file named by `sap.catalogue`", "###"),
+        ],
+        "station-file.md": [
+            STATION,
+            *file_reference(StationFile, "Top level", skip=("Loads", "PointLoad", "Population")),
+            *file_reference(Catalogue, "The file named by `pumps.catalogue`", "###"),
+        ],
+        "criteria.md": [CRITERIA, *criteria_reference()],
+    }
+    return {name: "\n\n".join([NOTE, *blocks]) + "\n" for name, blocks in parts.items()}
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        (Path(__file__).parent / name).write_text(text, encoding="utf-8", newline="\n")

@@ -1,0 +1,130 @@
+"""The manual: its examples run, its links lead somewhere and its references are current."""
+
+import inspect
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+import modelgen
+from modelgen.costs.price_file import load_prices
+from modelgen.inputs.project_file import ProjectFile
+from modelgen.inputs.pump_file import read_pumps
+from modelgen.inputs.standard_file import resolve_standard
+from modelgen.inputs.toml_file import read_toml, validated
+from modelgen.rulebook import with_overrides
+from tests.paths import ROOT
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+FENCE = re.compile(r"^```(\w*) ?(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+def read_project_tables(path):
+    """An excerpt is completed with the least that a project needs."""
+    data = read_toml(path)
+    least = {"site": {"parcels": "lots.gpkg", "terrain": "dem.tif"}, "outlets": [{"x": 0, "y": 0}]}
+    file = validated(ProjectFile, data if "network" in data else least | data, path)
+    return with_overrides(resolve_standard(file.standard, path), file.criteria, path)
+
+
+READERS = {
+    "project": read_project_tables,
+    "station": modelgen.station,
+    "standard": lambda path: resolve_standard(str(path), ""),
+    "prices": load_prices,
+    "pumps": read_pumps,
+}
+TOML_EXAMPLES = [
+    pytest.param(kind, body, id=f"{page.stem}-{kind}")
+    for page in PAGES
+    for language, kind, body in FENCE.findall(text(page))
+    if language == "toml"
+]
+
+
+@pytest.mark.parametrize(("kind", "body"), TOML_EXAMPLES)
+def test_a_toml_example_is_accepted(tmp_path, kind, body):
+    assert kind in READERS, "name the kind of file on the fence, as in ```toml project"
+    assert tomllib.loads(body)  # our own reader forgives more than TOML does
+    path = tmp_path / "example.toml"
+    path.write_text(body, encoding="utf-8")
+    assert READERS[kind](path)
+
+
+def run(folder, *arguments, status=0):
+    done = subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
+    return done.stdout
+
+
+def test_the_tutorial_runs(tmp_path):
+    said = ""
+    for language, _, body in FENCE.findall(text(DOCS / "tutorial.md")):
+        if language == "python":
+            run(tmp_path, "-c", body)
+        elif language == "sh":
+            command, _, status = body.partition("# exit status")
+            said += run(tmp_path, "-m", *shlex.split(command), status=int(status or 0))
+    assert "COMPLIES" in said
+    assert "Recommended: Conventional gravity" in said
+    for folder in ("gravity", "comparison", "review", "solids-free"):
+        assert (tmp_path / folder / "report.html").is_file()
+
+
+def test_the_quick_start_writes_the_files_that_it_lists(tmp_path):
+    page = text(DOCS / "inicio-rapido.md")
+    said = [run(tmp_path, "-m", *line.split()) for line in re.findall("^modelgen .*pueblo.*", page, re.MULTILINE)]
+    assert said[-1].startswith("CUMPLE")
+    listed = set(re.findall(r"^\| `(\w+\.\w+)`", page, re.MULTILINE))
+    assert "report.html" in listed
+    assert listed <= {path.name for path in (tmp_path / "resultados").iterdir()}
+
+
+def anchors(page):
+    headings = re.findall("^#+ (.*)", FENCE.sub("", text(page)), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    targets = re.findall(r'(?:\]\(|src=")([^)"]+)', FENCE.sub("", text(page)))
+    return [target for target in targets if "://" not in target]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_relative_links_resolve(page):
+    for link in links(page):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+def test_the_readme_links_every_page():
+    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(links(PAGES[0]))
+
+
+def test_the_references_are_current():
+    pages = runpy.run_path(str(DOCS / "generate.py"))["pages"]()
+    assert [name for name in pages if text(DOCS / name) != pages[name]] == [], "run python docs/generate.py"
+
+
+def test_the_validation_names_tests_that_exist():
+    defined = {name for file in (ROOT / "tests").rglob("test_*.py") for name in re.findall(r"def (\w+)", text(file))}
+    assert set(re.findall(r"`(test_\w+)`", text(DOCS / "validation.md"))) - defined == set()
+
+
+@pytest.mark.parametrize("name", [name for name in modelgen.__all__ if name.islower()])
+def test_a_public_function_is_listed_with_its_options(name):
+    (options,) = re.findall(rf"^\| `{name}\(.*?\|(.*?)\|", text(DOCS / "commands.md"), re.MULTILINE)
+    parameters = inspect.signature(getattr(modelgen, name)).parameters.values()
+    assert re.findall(r"\w+", options) == [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
