@@ -15,8 +15,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LEGACY = ("cp1252", "cp850", "mac_roman")  # Excel's CSV, CSV (MS-DOS) and CSV (Macintosh)
+_RARE_ENCODINGS = ("cp850", "mac_roman")  # Excel's CSV (MS-DOS) and CSV (Macintosh)
 _EXPECTED = re.compile("[áéíóúüñÁÉÍÓÚÑãõçâêôº°ª²³“”]")
+# Windows-1252 that makes sense where it stands, though a rare encoding would read a Spanish letter there.
+_PLAUSIBLE = re.compile(
+    r"(?<![A-Z]{2})[àäåæèëìîïòöøùûß](?![A-Z])"  # a small letter, not among capitals
+    r"|(?<![a-z])[ÀÄÅÆÇÈËÌÎÏÒÖØÙÛÜ]"  # a capital, not after a small letter
+    r"|(?<![A-Za-z])[–—\xa0](?![A-Za-z])"  # a dash or a no-break space, outside a word
+)
 
 
 def local_file(given: str, owner: Path, key: str) -> Path:
@@ -69,10 +75,21 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        # General detectors guess wildly on a few accents among numbers; we know the languages.
-        data = data.removeprefix(codecs.BOM_UTF8)
-        readings = [_mixed(data), *(data.decode(encoding, "replace") for encoding in _LEGACY)]
-        return max(readings, key=lambda text: len(_EXPECTED.findall(text)))
+        return _legacy(data.removeprefix(codecs.BOM_UTF8))
+
+
+def _legacy(data: bytes) -> str:
+    """Windows-1252, unless another reading makes more sense.
+
+    General detectors guess wildly on a few accents among numbers; we know the languages.
+    """
+    usual = max(_mixed(data), data.decode("cp1252", "replace"), key=_accents)
+    rare = max((data.decode(encoding, "replace") for encoding in _RARE_ENCODINGS), key=_accents)
+    return rare if _accents(rare) > _accents(usual) + len(_PLAUSIBLE.findall(usual)) else usual
+
+
+def _accents(text: str) -> int:
+    return len(_EXPECTED.findall(text))
 
 
 def _mixed(data: bytes) -> str:
