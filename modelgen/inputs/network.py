@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,7 @@ from modelgen.errors import InputError
 from modelgen.inputs import columns, topology
 from modelgen.inputs.files import folded
 from modelgen.inputs.identifiers import safe_ids
-from modelgen.inputs.project_file import NetworkTable, ProjectFile
+from modelgen.inputs.project_file import NetworkTable, ProjectFile, VectorSource
 from modelgen.inputs.reading import Reading, some
 from modelgen.inputs.schematic import schematic_plan
 from modelgen.inputs.sheets import is_layer, read_sheet
@@ -34,8 +35,8 @@ _LEAST_MM = 20
 
 
 def read_network(given: NetworkTable, file: ProjectFile, reading: Reading) -> tuple[GivenNetwork, str | None]:
-    manholes_path = reading.file(given.manholes.path, "network.manholes")
-    pipes_path = reading.file(given.pipes.path, "network.pipes")
+    manholes_path = _file(given.manholes, "network.manholes", reading)
+    pipes_path = _file(given.pipes, "network.pipes", reading)
     manhole_layer = pipe_layer = crs = None
     if is_layer(manholes_path) or is_layer(pipes_path):
         from modelgen.inputs import layer_tables  # the GIS libraries are slow to load
@@ -75,6 +76,13 @@ def read_network(given: NetworkTable, file: ProjectFile, reading: Reading) -> tu
         for pipe, (a, b), m in zip(_pipes(pipes, file.loads.people_per_parcel, reading), links, lengths_m, strict=True)
     ]
     return GivenNetwork(nodes, _safely_named(pipes, sewers, reading), schematic=not points), crs
+
+
+def _file(source: VectorSource, key: str, reading: Reading) -> Path:
+    path = reading.file(source.path, key)
+    if source.layer_options and not is_layer(path):
+        raise InputError(reading.path, f"{key}.{source.layer_options[0]}", msg("input.layer_option"))
+    return path
 
 
 def _from_lines(

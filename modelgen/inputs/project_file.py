@@ -34,6 +34,11 @@ class VectorSource(Source):
     where: str | None = Field(default=None, description="SQL condition on the attributes, as in `tipo <> 'vereda'`")
     units: Units | None = Field(default=None, description="Units of a DXF drawing; default: those it states")
 
+    @property
+    def layer_options(self) -> list[str]:
+        """The keys given that mean nothing for a table or a raster."""
+        return [key for key in ("where", "units", "layers") if getattr(self, key)]
+
     @model_validator(mode="before")
     @classmethod
     def _layer_list(cls, given: object) -> object:

@@ -8,7 +8,7 @@ import shapely
 
 import modelgen
 from modelgen.inputs import read_project
-from tests.inputs.makers import UTM, X0, Y0, notices, refusal, reprojected, write_layer
+from tests.inputs.makers import UTM, X0, Y0, network_project, notices, refusal, reprojected, write_layer
 
 PLACES = [(0, 0, 103), (40, 0, 102), (100, 0, 101), (40, 30, 104)]
 POINTS = [shapely.Point(X0 + x, Y0 + y, z) for x, y, z in PLACES]
@@ -109,3 +109,21 @@ def test_a_drawing(tmp_path):
     text = '[network]\nmanholes = { path = "red.dxf", layer = "pozos" }\npipes = { path = "red.dxf", layer = "red" }'
     (tmp_path / "project.toml").write_text(text)
     assert links(read_project(tmp_path / "project.toml")) == [("M1M2", 40), ("M2M3", 60), ("M4M2", 30)]
+
+
+def test_where_picks_the_pipes(tmp_path):
+    path = drawn(tmp_path, [*LINES, line((0, 0), (40, 30))], pipes={"red": ["new", "new", "old"]})
+    text = path.read_text(encoding="utf-8").replace('"p.gpkg"', """{ path = "p.gpkg", where = "red = 'new'" }""")
+    path.write_text(text, encoding="utf-8")
+    project = read_project(path)
+    assert links(project) == [("AB", 40), ("BC", 60), ("DB", 30)]
+    assert "where_left_out" in notices(project)
+
+
+@pytest.mark.parametrize("option", ['where = "id > 1"', 'units = "ft"', 'layers = ["a", "b"]'])
+@pytest.mark.parametrize("table", ["manholes", "pipes"])
+def test_a_table_refuses_the_options_of_a_layer(tmp_path, table, option):
+    path = network_project(tmp_path)
+    text = path.read_text(encoding="utf-8").replace(f'"{table}.csv"', f'{{ path = "{table}.csv", {option} }}')
+    path.write_text(text, encoding="utf-8")
+    assert f"network.{table}.{option.split()[0]}: this option is for GIS and DXF" in refusal(path)

@@ -31,12 +31,10 @@ def read_terrain(
     path: Path, source: TerrainSource, crs: CRS | None, area: Floats, homes: Floats, reading: Reading
 ) -> Terrain:
     """``area`` is the bounds of the ground needed, and ``homes`` the parcels' positions, in ``crs``."""
+    if source.layer_options and path.suffix.lower() not in vectors.SUFFIXES:
+        raise InputError(reading.path, f"site.terrain.{source.layer_options[0]}", msg("input.vector_option"))
     # Each reader loads a heavy library that the others do not need.
     terrain: Terrain
-    if path.suffix.lower() not in vectors.SUFFIXES:
-        for key in ("where", "units", "layers"):
-            if getattr(source, key):
-                raise InputError(reading.path, f"site.terrain.{key}", msg("input.vector_option"))
     if path.suffix.lower() in vectors.SUFFIXES:
         from modelgen.inputs.terrain.contours import read_contours
 
