@@ -10,6 +10,9 @@ from modelgen.rulebook import Criterion
 # Only floating-point noise is forgiven.
 _NOISE = 1e-9
 
+# For a limit that follows from the design itself, such as a pump's own curve, and that no clause sets.
+ASSUMED = Criterion("assumed", value=False, unit="", source="", basis="assumed", mandatory=True)
+
 
 def judge(
     rule: str,
@@ -40,3 +43,8 @@ def judge(
         status = "fail" if criterion.mandatory and not advisory else "warn"
     unit = criterion.unit if unit is None else unit
     return Check(rule, element, value, limit, unit, status, criterion.citation, note, on)
+
+
+def lacking(rule: str, element: str, why: Message) -> Check:
+    """A rule that cannot be judged, since the model does not hold what it needs."""
+    return Check(rule, element, None, None, "", "not_evaluated", "", why, "model")

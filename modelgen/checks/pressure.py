@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from modelgen.checks.geometry import burial_checks
-from modelgen.checks.judge import judge
+from modelgen.checks.judge import ASSUMED, judge
 from modelgen.checks.tanks import Seen, balance_checks, tank_checks
 from modelgen.designers.pressure.exhibits import retention_h
 from modelgen.designers.pressure.sizing import cleansing_key, loss_m
@@ -11,7 +11,7 @@ from modelgen.designers.pressure.units import INFLOW_PEAK
 from modelgen.designers.pressure_line import crests_and_lows
 from modelgen.domain.network import Network, Pipe, PumpUnit
 from modelgen.domain.outcome import Check, Run
-from modelgen.engines.epanet.pressure_writer import pump_id
+from modelgen.engines.epanet.elements import pump_id
 from modelgen.hydraulics.friction import velocity_ms
 from modelgen.hydraulics.pumps import flow_at_lps
 from modelgen.messages import msg
@@ -85,19 +85,11 @@ def pump_checks(unit: PumpUnit, floor_m: float, pump: str, seen: Seen, criteria:
     if day and day.max_head_m is not None and day.min_head_m is not None:
         worst_m, least_m = max(worst_m, day.max_head_m), day.min_head_m
     curve, use = unit.model.curve, criteria["max_rating_use"]
-    yield judge(
-        "pump_head",
-        unit.id,
-        worst_m,
-        "<=",
-        use,
-        limit=min(unit.model.rating_m * criteria.number(use.key), curve[0][1]),
-        unit="m",
-        on="node",
-    )
-    yield judge("pump_runout", unit.id, least_m, ">=", use, limit=curve[-1][1], unit="m", on="node")
+    greatest_m = min(unit.model.rating_m * criteria.number(use.key), curve[0][1])
+    yield judge("pump_head", unit.id, worst_m, "<=", use, limit=greatest_m, unit="m", on="node")
+    yield judge("pump_runout", unit.id, least_m, ">=", ASSUMED, limit=curve[-1][1], unit="m", on="node")
     flow_lps, inflow_lps = unit.duty * flow_at_lps(curve, worst_m), INFLOW_PEAK * unit.mean_inflow_lps
-    yield judge("pump_capacity", unit.id, flow_lps, ">=", use, limit=inflow_lps, unit="L/s", on="node")
+    yield judge("pump_capacity", unit.id, flow_lps, ">=", ASSUMED, limit=inflow_lps, unit="L/s", on="node")
     note = None if day else msg("check.no_day")
     starts, hours = (day.max_starts_per_hour, day.run_hours) if day else (None, None)
     yield judge("pump_starts", unit.id, starts, "<=", criteria["max_starts_per_hour"], unit="1/h", note=note, on="node")

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from modelgen.checks.geometry import burial_checks
-from modelgen.checks.judge import judge
+from modelgen.checks.judge import ASSUMED, judge
 from modelgen.checks.sawtooth import sawtooth_checks
 from modelgen.checks.tanks import Seen, balance_checks, tank_checks
 from modelgen.designers.vacuum.budget import Budget, budgets
 from modelgen.designers.vacuum.station import air_by_flow_lps, least_tank_m3, pump_down_min
 from modelgen.domain.network import Network, Pipe, VacuumStation, ValvePit
 from modelgen.domain.outcome import Check, Run
-from modelgen.engines.epanet.vacuum_writer import FULL_M, SUMP_DEPTH_M, SUMP_M2, valve_id
+from modelgen.engines.epanet.elements import SUMP_DEPTH_M, SUMP_FULL_M, SUMP_M2, valve_id
 from modelgen.messages import msg
 from modelgen.rulebook import Criteria, Standard
 
@@ -29,7 +29,7 @@ def vacuum_checks(network: Network, pipes: list[Pipe], runs: Sequence[Run], stan
         if pit := network.pits.get(pipe.start):
             budget, seen = found[pit.id], Seen.of(pipe, runs)
             yield from budget_checks(pit.id, budget, criteria)
-            yield from pit_checks(pit, FULL_M - SUMP_DEPTH_M, valve_id(pipe.start), seen.day, criteria)
+            yield from pit_checks(pit, SUMP_FULL_M - SUMP_DEPTH_M, valve_id(pipe.start), seen.day, criteria)
             off_m, note = None, None if seen.peak else msg("check.not_run")
             if seen.peak:
                 off_m = abs(-seen.peak.nodes[seen.peak.links[pipe.id].ends[0]].head_m - budget.left_m(criteria))
@@ -110,6 +110,4 @@ def _station_checks(
     inflow_lps = sum(day.links[pipe.id].max_hourly_lps for pipe in mains) if day else None
     note = None if day else msg("check.no_day")
     limit_lps = discharge.pump_flow_lps
-    yield judge(
-        "tank_inflow", id_, inflow_lps, "<=", criteria["min_tank_m3"], limit=limit_lps, unit="L/s", note=note, on="node"
-    )
+    yield judge("tank_inflow", id_, inflow_lps, "<=", ASSUMED, limit=limit_lps, unit="L/s", note=note, on="node")

@@ -8,7 +8,10 @@ from typing import Any
 
 from modelgen.domain.network import Pipe
 from modelgen.engines.inp_text import title_line
-from modelgen.rulebook import Standard, builtin_names, builtin_standard
+from modelgen.rulebook import Criterion, Standard, builtin_names, builtin_standard
+
+_TAG_VALUE = re.compile(r"/(\w+)=(\d+\.?\d*(?:e[+-]\d\d)?)(?=/|$)")  # "/peak=2.17" of "gravity/peak=2.17/min=0.5"
+_CHANGE = re.compile(r"modelgen (?P<force>limit|advice) (?P<section>\w+)\.(?P<key>\w+)=(?P<value>.+)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,14 +36,13 @@ def flow_tag(word: str, pipe: Pipe, modelled_lps: float) -> str:
     """Its design and minimum flows as multiples of the flow in the model, so that they follow an edited load."""
     if modelled_lps <= 0:
         return tag(word, rating=pipe.rating_m)
-    return tag(
-        word, peak=pipe.design_flow_lps / modelled_lps, min=pipe.min_flow_lps / modelled_lps, rating=pipe.rating_m
-    )
+    peak, least = pipe.design_flow_lps / modelled_lps, pipe.min_flow_lps / modelled_lps
+    return tag(word, peak=peak, min=least, rating=pipe.rating_m)
 
 
 def read_tag(text: str) -> Tag:
-    pairs = re.findall(r"/(\w+)=(\d+\.?\d*(?:e[+-]\d\d)?)(?=/|$)", text)
-    return Tag(text.split("/")[0].lower(), {name: float(value) for name, value in pairs})
+    values = {name: float(value) for name, value in _TAG_VALUE.findall(text)}
+    return Tag(text.split("/")[0].lower(), values)
 
 
 def title(name: str, system: str, standard: Standard, flows: str) -> list[str]:
@@ -54,11 +56,21 @@ def title(name: str, system: str, standard: Standard, flows: str) -> list[str]:
         for criterion in criteria:
             usual = base[section][criterion.key]
             if (criterion.value, criterion.mandatory) != (usual.value, usual.mandatory):
-                value = json.dumps(criterion.value, separators=(",", ":")).replace('"', "'")
-                lines.append(
-                    f"modelgen {'limit' if criterion.mandatory else 'advice'} {section}.{criterion.key}={value}"
-                )
+                lines.append(_change_line(section, criterion))
     return lines
+
+
+def _change_line(section: str, criterion: Criterion) -> str:
+    force = "limit" if criterion.mandatory else "advice"
+    value = json.dumps(criterion.value, separators=(",", ":")).replace('"', "'")  # the engines split at double quotes
+    return f"modelgen {force} {section}.{criterion.key}={value}"
+
+
+def _read_value(text: str) -> object:
+    try:
+        return json.loads(text.replace("'", '"'))
+    except ValueError:
+        return text  # refused later, by name
 
 
 def read_marks(lines: Iterable[str]) -> Marks:
@@ -67,10 +79,7 @@ def read_marks(lines: Iterable[str]) -> Marks:
     for line in map(str.strip, lines):
         if line.startswith("modelgen system="):
             stated = dict(re.findall(r"(\w+)=(\S+)", line))
-        elif change := re.fullmatch(r"modelgen (limit|advice) (\w+)\.(\w+)=(.+)", line):
-            try:
-                value = json.loads(change[4].replace("'", '"'))
-            except ValueError:
-                value = change[4]  # refused later, by name
-            changes.setdefault(change[2], {})[change[3]] = {"value": value, "mandatory": change[1] == "limit"}
+        elif change := _CHANGE.fullmatch(line):
+            entry = {"value": _read_value(change["value"]), "mandatory": change["force"] == "limit"}
+            changes.setdefault(change["section"], {})[change["key"]] = entry
     return Marks(stated.get("system"), stated.get("standard"), stated.get("flows"), changes)

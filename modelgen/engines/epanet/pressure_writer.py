@@ -14,15 +14,11 @@ import numpy as np
 from modelgen.designers.pressure.zones import outlet_grade_m
 from modelgen.domain.network import Network, Pipe, PumpUnit
 from modelgen.domain.site import Project
+from modelgen.engines.epanet.elements import pump_id
 from modelgen.engines.epanet.sections import Sections
 from modelgen.engines.inp_text import number
 from modelgen.engines.marks import flow_tag, tag
 from modelgen.hydraulics.pumps import in_parallel
-
-
-def pump_id(unit: str) -> str:
-    """Units are always named by us, so this cannot be too long."""
-    return f"{unit}_pump"
 
 
 def pressure_model(

@@ -15,20 +15,14 @@ import numpy as np
 from modelgen.designers.vacuum.budget import budgets, static_loss_m
 from modelgen.domain.network import Network, Pipe, ValvePit
 from modelgen.domain.site import Project
+from modelgen.engines.epanet.elements import SUMP_DEPTH_M, SUMP_FULL_M, SUMP_M2, valve_id
 from modelgen.engines.epanet.sections import Sections
 from modelgen.engines.inp_text import number
 from modelgen.engines.marks import flow_tag, tag
 from modelgen.rulebook import Criteria
 
 VALVE_FLOW_LPS = 2.0
-SUMP_M2 = 0.2  # for each valve
-SUMP_DEPTH_M = 1.0  # the valve lifts the sewage this far
-FULL_M = 0.9
 _STOP_M = 0.05
-
-
-def valve_id(pit: str) -> str:
-    return f"{pit}_valve"
 
 
 def vacuum_model(
@@ -99,7 +93,7 @@ def _add_pit(
     """A valve may not touch a tank. Its opening control sets the flow: OPEN would remove the limit."""
     band_m, flow_lps = criteria.number("cycle_volume_l") / 1000 / SUMP_M2, VALVE_FLOW_LPS * pit.valves
     floor_m = -SUMP_DEPTH_M
-    model.tank(pit.id, place, "valve_pit", floor_m, _STOP_M + share * band_m, FULL_M, SUMP_M2 * pit.valves)
+    model.tank(pit.id, place, "valve_pit", floor_m, _STOP_M + share * band_m, SUMP_FULL_M, SUMP_M2 * pit.valves)
     before = model.helper_node(pit.id, "sump", (place[0] + 0.5, place[1] - 0.5), floor_m)
     model.helper_pipe(pit.id, "suction", pit.id, before, 80)
     model.link("VALVES", valve, before, beyond, "vacuum_valve", 80, "FCV", flow_lps, 0)

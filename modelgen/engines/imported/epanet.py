@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from modelgen.designers.vacuum.budget import Budget, atmosphere_share
 from modelgen.domain.exhibits import Notice, Point
@@ -28,11 +28,17 @@ _PIPE, _PUMP, _PBV, _FCV = 1, 2, 5, 6
 _PSI_M = FOOT_M / 0.4333
 
 
+class Tank(NamedTuple):
+    full_m: float  # a level
+    area_m2: float
+    mean_inflow_lps: float
+
+
 @dataclass(slots=True)
 class ImportedEpanet(Imported):
     pumps: dict[str, PumpUnit] = field(default_factory=dict)  # by the pump's ID; a unit's ID is its suction node
     valves: dict[str, ValvePit] = field(default_factory=dict)  # by the valve's ID
-    tanks: dict[str, tuple[float, float, float]] = field(default_factory=dict)  # (full level, area, mean inflow)
+    tanks: dict[str, Tank] = field(default_factory=dict)
     budgets: dict[str, Budget] = field(default_factory=dict)  # by pit
 
 
@@ -93,7 +99,7 @@ class _Reader:
             imported.network.nodes[id_] = Node(id_, kinds[node["type"]], *place, math.nan, level_m)
             if node["type"] == _TANK:
                 area_m2 = math.pi * (node["diameter"] * self.to_m) ** 2 / 4
-                imported.tanks[id_] = (
+                imported.tanks[id_] = Tank(
                     level_m + node["full"] * self.to_m,
                     area_m2,
                     max(self.steady_lps.get(id_, 0.0), 0.0),

@@ -15,6 +15,9 @@ _TOKEN = re.compile(r'"([^"]*)"?|([^ \t]+)')
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 _LINE_BYTES = 1_000  # the engines would read the rest of a longer line as a new one
 _SWMM_SECTIONS, _EPANET_SECTIONS = {"COND", "XSEC", "OUTF", "SUBC"}, {"PIPE", "RESE", "TANK", "VALV"}
+_FILE_OPTIONS = ("HYDR", "MAP", "VERI")  # of EPANET
+_FILE_KEYWORD_AT = {"RAIN": 4, "TIME": 1, "TEMP": 0}  # where a SWMM line says FILE, just before the file's name
+_LID_REPORT_AT = 8
 
 
 @dataclass(slots=True)
@@ -46,7 +49,7 @@ def read_model(path: Path) -> ModelText:
         line = _CONTROL.sub(" ", raw).split(";")[0].rstrip()
         tokens = [quoted or plain for quoted, plain in _TOKEN.findall(line)]
         if tokens and tokens[0].startswith("["):
-            section = "LID_U" if tokens[0].upper().startswith("[LID_U") else tokens[0][1:5].upper().rstrip("]")
+            section = _section_key(tokens[0])
             sections.setdefault(section, [])
         elif section == "TITL":
             title.append(line)
@@ -67,10 +70,17 @@ def read_model(path: Path) -> ModelText:
     return model
 
 
+def _section_key(heading: str) -> str:
+    """[LID_USAGE], which can name a file, needs a fifth letter to be told from [LID_CONTROLS]."""
+    return "LID_U" if heading.upper().startswith("[LID_U") else heading[1:5].upper().rstrip("]")
+
+
 def _confine_epanet(model: ModelText) -> None:
     """No line that can name a file is kept. Saved hydraulics are worked out again."""
     dropped = [*model.sections.get("REPO", ()), *model.sections.get("BACK", ())]
-    dropped += [row for row in model.sections.get("OPTI", ()) if row[1][0].upper().startswith(("HYDR", "MAP", "VERI"))]
+    for number, tokens in model.sections.get("OPTI", ()):
+        if tokens[0].upper().startswith(_FILE_OPTIONS):
+            dropped.append((number, tokens))
     for number, _ in dropped:
         model.lines[number - 1] = ""
 
@@ -83,32 +93,35 @@ def _confine_swmm(model: ModelText) -> None:
             saving = section == "FILE" and not (words[0].startswith("USE") and len(words) > 2)
             if saving or (section == "OPTI" and words[0].startswith("TEMPDIR")):
                 model.lines[number - 1] = ""
-            elif section == "LID_U" and len(tokens) > 8 and tokens[8] != "*":
-                model.lines[number - 1] = _joined([*tokens[:8], "*", *tokens[9:]])
+            elif section == "LID_U" and len(tokens) > _LID_REPORT_AT and tokens[_LID_REPORT_AT] != "*":
+                model.lines[number - 1] = _line_with(tokens, _LID_REPORT_AT, "*")
             elif (at := _file_position(section, words)) is not None:
                 copy = f"side{len(model.side_files)}.dat"
                 model.side_files[copy] = _beside(model.path, tokens[at], number)
-                model.lines[number - 1] = _joined([*tokens[:at], copy, *tokens[at + 1 :]])
+                model.lines[number - 1] = _line_with(tokens, at, copy)
 
 
 def _file_position(section: str, words: list[str]) -> int | None:
     if section == "FILE":
         return 2
-    at = {"RAIN": 4, "TIME": 1, "TEMP": 0}.get(section)
+    at = _FILE_KEYWORD_AT.get(section)
     if at is None or len(words) <= at + 1:
         return None
-    return at + 1 if words[at] == "FILE" or (section != "TIME" and words[at].startswith("FILE")) else None
+    names_file = words[at] == "FILE" if section == "TIME" else words[at].startswith("FILE")
+    return at + 1 if names_file else None
 
 
 def _beside(model: Path, given: str, number: int) -> Path:
     """Only what lies in the model's folder is read. A path from another computer is looked up by its name."""
     folder, written = model.resolve().parent, PureWindowsPath(given)
-    for parts in ((written.parts if not written.anchor else ()), (written.name,)):
+    relative = () if written.anchor else written.parts
+    for parts in (relative, (written.name,)):
         candidate = folder.joinpath(*parts).resolve()
         if candidate.is_relative_to(folder) and candidate.is_file():
             return candidate
     raise InputError(model, msg("model.line", number=number), msg("model.no_side_file", name=written.name))
 
 
-def _joined(tokens: list[str]) -> str:
+def _line_with(tokens: list[str], at: int, replacement: str) -> str:
+    tokens = [*tokens[:at], replacement, *tokens[at + 1 :]]
     return " ".join(f'"{token}"' if not token or re.search(r"\s", token) else token for token in tokens)
