@@ -99,11 +99,8 @@ class _Reader:
             imported.network.nodes[id_] = Node(id_, kinds[node["type"]], *place, math.nan, level_m)
             if node["type"] == _TANK:
                 area_m2 = math.pi * (node["diameter"] * self.to_m) ** 2 / 4
-                imported.tanks[id_] = Tank(
-                    level_m + node["full"] * self.to_m,
-                    area_m2,
-                    max(self.steady_lps.get(id_, 0.0), 0.0),
-                )
+                inflow_lps = max(self.steady_lps.get(id_, 0.0), 0.0)
+                imported.tanks[id_] = Tank(level_m + node["full"] * self.to_m, area_m2, inflow_lps)
         vertices = bends(self.model)
         for id_, link in self.links.items():
             if link["type"] <= _PIPE and self.tags[id_].word != HELPER_TAG:
@@ -128,11 +125,10 @@ class _Reader:
             [(0.0, math.nan), (length_m, math.nan)],
             diameter_mm,
         )
-        pipe.nominal_mm = (
-            min(pipe_series("PVC SDR 21"), key=lambda size: abs(size.inner_mm - diameter_mm)).nominal_mm
-            if vacuum
-            else diameter_mm
-        )
+        pipe.nominal_mm = diameter_mm
+        if vacuum:
+            nearest = min(pipe_series("PVC SDR 21"), key=lambda size: abs(size.inner_mm - diameter_mm))
+            pipe.nominal_mm = nearest.nominal_mm
         pipe.invert_up_m, pipe.invert_down_m, pipe.rating_m = start.invert_m, end.invert_m, tag.values.get("rating")
         pipe.design_flow_lps = pipe.min_flow_lps = result.max_flow_lps
         pipe.mean_flow_lps, pipe.service = max(result.max_flow_lps, 1e-9), tag.word == "service"
@@ -152,11 +148,9 @@ class _Reader:
         rating_m = tag.values.get("rating", curve[0][1] if curve else math.nan)
         model = PumpModel(id_, "step" if tag.word == "step" else "grinder", tuple(curve), rating_m, 1.0, 1.0, False)
         floor_m = self.imported.network.nodes[suction].invert_m
-        stop_m = (
-            link["stop"][1] * self.to_m
-            if link.get("stop", [""])[0] == suction
-            else run.nodes[suction].min_head_m - floor_m
-        )
+        stop_m = run.nodes[suction].min_head_m - floor_m
+        if link.get("stop", [""])[0] == suction:  # a control stops it at a level of its own tank
+            stop_m = link["stop"][1] * self.to_m
         # The head across it at rest is all that is known of a pump that never delivers.
         resting_m = run.nodes[discharge].min_head_m - floor_m - stop_m
         _, area_m2, inflow_lps = self.imported.tanks.get(suction, (0.0, 0.0, 0.0))
@@ -175,20 +169,23 @@ class _Reader:
             imported.valves[valve] = ValvePit(tank, 0, valves, inflow_lps, peak_lps)
             station = self.ends[path[-1]][1]
             if imported.ours and self.data["hazen_williams"] and self.nodes[station]["type"] == _RESERVOIR:
-                level_m = self.nodes[self.ends[valve][1]]["elevation"] * self.to_m
-                lifts = (self.links[link] for link in path if self.links[link]["type"] == _PBV)
-                imported.budgets[tank] = Budget(
-                    station,
-                    atmosphere_share(self.node_tags[station].values.get("altitude", level_m)),
-                    static_m=sum(link["setting"] for link in lifts) * (1 if self.metric else _PSI_M),
-                    friction_m=sum(
-                        hazen_williams_loss_m(
-                            p.design_flow_lps, p.diameter_mm / 1000, p.length_m, self.links[p.id]["roughness"]
-                        )
-                        for p in pipes
-                    ),
-                    vacuum_m=level_m - imported.run.nodes[station].max_head_m,
-                )
+                imported.budgets[tank] = self._budget(valve, station, path, pipes)
+
+    def _budget(self, valve: str, station: str, path: list[str], pipes: list[Pipe]) -> Budget:
+        """The losses on the way from a pit's valve to the station. Each pressure breaker stands for lifts."""
+        level_m = self.nodes[self.ends[valve][1]]["elevation"] * self.to_m
+        lifts = (self.links[link] for link in path if self.links[link]["type"] == _PBV)
+        losses_m = (
+            hazen_williams_loss_m(p.design_flow_lps, p.diameter_mm / 1000, p.length_m, self.links[p.id]["roughness"])
+            for p in pipes
+        )
+        return Budget(
+            station,
+            atmosphere_share(self.node_tags[station].values.get("altitude", level_m)),
+            static_m=sum(link["setting"] for link in lifts) * (1 if self.metric else _PSI_M),
+            friction_m=sum(losses_m),
+            vacuum_m=level_m - self.imported.run.nodes[station].max_head_m,
+        )
 
     def _path_from(self, node: str) -> list[str]:
         path: dict[str, None] = {}

@@ -70,13 +70,7 @@ class _Reader:
     def read(self, chosen_system: str | None) -> None:
         imported, model = self.imported, self.model
         self._read_nodes()
-        inflows = defaultdict(
-            float, {self.node(row[0]): number(row[2]) for row in model.rows("DWF") if row[1].upper() == "FLOW"}
-        )
-        for row in model.rows("INFLOWS") if imported.ours else ():
-            if row[1].upper() == "FLOW" and len(row) > 6:
-                inflows[self.node(row[0])] += number(row[6])
-        steady = accumulated(inflows, self.links)
+        steady = accumulated(self._inflows(), self.links)
         fed, vertices = {end for _, end in self.links}, bends(model)
         pumped = self._force_mains()
         usual = "rasas" if imported.system == "rasas" else "gravity"
@@ -85,17 +79,10 @@ class _Reader:
             if tag.word == OUTFALL_TAG:
                 continue
             tagged = tag.word.removesuffix("_full")
-            system = (
-                "station"
-                if row[0] in pumped
-                else chosen_system or (tagged if tagged in ("gravity", "rasas") else usual)
-            )
-            pipe = self._pipe(row, system)
-            pipe.vertices[1:1], pipe.head, pipe.full = (
-                vertices[model.key(pipe.id)],
-                pipe.start not in fed,
-                tag.word.endswith("_full"),
-            )
+            system = chosen_system or (tagged if tagged in ("gravity", "rasas") else usual)
+            pipe = self._pipe(row, "station" if row[0] in pumped else system)
+            pipe.vertices[1:1] = vertices[model.key(pipe.id)]
+            pipe.head, pipe.full = pipe.start not in fed, tag.word.endswith("_full")
             self._set_flows(pipe, steady.get(pipe.start))
         self._read_pumps(steady)
         if imported.ours:
@@ -103,12 +90,22 @@ class _Reader:
         if any(math.isnan(node.ground_m) for node in imported.network.nodes.values() if node.kind != "outlet"):
             imported.notices.append(Notice(msg("model.no_rims")))
 
+    def _inflows(self) -> dict[str, float]:
+        """The steady inflow of each node, in the model's units."""
+        inflows: dict[str, float] = defaultdict(float)
+        for row in self.model.rows("DWF"):
+            if row[1].upper() == "FLOW":
+                inflows[self.node(row[0])] = number(row[2])
+        for row in self.model.rows("INFLOWS") if self.imported.ours else ():
+            if row[1].upper() == "FLOW" and len(row) > 6:
+                inflows[self.node(row[0])] += number(row[6])
+        return inflows
+
     def _read_nodes(self) -> None:
         model, nodes = self.model, self.imported.network.nodes
         where, tags = places(model, self.data["nodes"], self.links), model.tags("NODE")
-        wells, outfalls = (
-            {self.node(row[at]) for row in model.rows(name)} for name, at in (("PUMPS", 1), ("OUTFALLS", 0))
-        )
+        wells = {self.node(row[1]) for row in model.rows("PUMPS")}
+        outfalls = {self.node(row[0]) for row in model.rows("OUTFALLS")}
         for id_, node in self.data["nodes"].items():
             word = tags[model.key(id_)].word
             kind = cast(NodeKind, word) if self.imported.ours and word in get_args(NodeKind) else "manhole"
@@ -127,11 +124,9 @@ class _Reader:
         for row in model.rows("CONDUITS"):
             leaving[self.node(row[1])].append(row)
         mains = {row[0] for row in model.rows("CONDUITS") if self.shapes[model.key(row[0])][1].upper() == "FORCE_MAIN"}
-        nodes = (
-            []
-            if self.imported.ours or self.imported.system == "rasas"
-            else [self.node(row[2]) for row in model.rows("PUMPS")]
-        )
+        if self.imported.ours or self.imported.system == "rasas":
+            return mains
+        nodes = [self.node(row[2]) for row in model.rows("PUMPS")]
         for node in nodes:
             for row in leaving.pop(node, ()) if node in self.sealed else ():
                 mains.add(row[0])
@@ -146,11 +141,8 @@ class _Reader:
         for node, token in ((start, row[5]), (end, row[6])):
             offset_m = 0.0 if token == "*" else number(token) * to_m - (node.invert_m if self.elevations else 0.0)
             levels_m.append(node.invert_m + max(offset_m, 0.0))
-        height_mm = (
-            round(1000 * to_m * number(shape[2]), 2)
-            if shape[1].upper() not in ("IRREGULAR", "STREET", "DUMMY")
-            else 0.0
-        )
+        has_height = shape[1].upper() not in ("IRREGULAR", "STREET", "DUMMY")
+        height_mm = round(1000 * to_m * number(shape[2]), 2) if has_height else 0.0
         # A rim at the crown only stands in for a level that the modeller did not have.
         rims_m = [
             n.ground_m if n.ground_m > z + height_mm / 1000 + 0.005 or self.imported.ours else math.nan
@@ -167,15 +159,11 @@ class _Reader:
             [(0.0, rims_m[0]), (length_m, rims_m[1])],
             height_mm,
         )
-        pipe.nominal_mm = (
-            size_of_bore(height_mm, self.standard[system].text("material")).nominal_mm if height_mm else 0.0
-        )
+        material = self.standard[system].text("material")
+        pipe.nominal_mm = size_of_bore(height_mm, material).nominal_mm if height_mm else 0.0
         # To a tenth of a millimetre, so that a model in feet has the slopes of the same model in metres.
-        pipe.invert_up_m, pipe.invert_down_m, pipe.manning_n = (
-            round(levels_m[0], 4),
-            round(levels_m[1], 4),
-            number(row[4]),
-        )
+        pipe.invert_up_m, pipe.invert_down_m = round(levels_m[0], 4), round(levels_m[1], 4)
+        pipe.manning_n = number(row[4])
         network.pipes[pipe.id] = pipe
         if shape[1].upper() not in ("CIRCULAR", "FORCE_MAIN") or (len(shape) > 6 and number(shape[6]) > 1):
             self.imported.odd_pipes.append(pipe)
