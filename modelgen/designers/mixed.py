@@ -11,7 +11,7 @@ from modelgen.designers.sewer import SewerDesigner
 from modelgen.designers.sewer_layout import routed
 from modelgen.designers.solids_free.assemble import finish_solids_free, route_solids_free
 from modelgen.designers.solids_free.profile import SolidsFreeDesigner
-from modelgen.designers.vacuum import design_vacuum
+from modelgen.designers.vacuum.assemble import LEAST_MAIN_MM, design_vacuum
 from modelgen.designers.zones import Split, drawn_splits, site_splits
 from modelgen.domain.exhibits import Table
 from modelgen.domain.network import Network
@@ -34,7 +34,7 @@ def mixed_candidates(context: Context) -> Iterator[Network]:
 
     designs = [*_with_sewer(context, gravity_designer, False), *_with_sewer(context, SolidsFreeDesigner, True)]
     queue: list[tuple[float, Network | Callable[[Context], Network]]] = [(worth(design), design) for design in designs]
-    queue += [(_least_worth(context, "sap"), design_pressure), (_least_worth(context, "sav"), design_vacuum)]
+    queue += [(least_worth(context, "sap"), design_pressure), (least_worth(context, "sav"), design_vacuum)]
     while queue:
         entry = queue.pop(min(range(len(queue)), key=lambda at: queue[at][0]))[1]
         if isinstance(entry, Network):
@@ -43,18 +43,27 @@ def mixed_candidates(context: Context) -> Iterator[Network]:
             queue.append((worth(design := entry(context)), design))
 
 
-def _least_worth(context: Context, system: str) -> float:
-    """The works on the lots alone."""
-    rates, price = context.rates, context.rates.prices.price
-    houses = [house for reach in context.corridors.reaches for house in reach.houses]
-    each = rates.house_pump(f"{context.project.sap.kind}_unit") * min(model.relative_cost for model in context.pumps)
+def least_worth(context: Context, system: str) -> float:
+    """The works on the lots, and the narrowest and shallowest pipe between each street's first and last house."""
+    rates, price, criteria = context.rates, context.rates.prices.price, context.project.standard[system]
     if system == "sav":
-        each = (price("structures", "valve_pit") + price("machines", "vacuum_valve")) / context.project.standard[
-            "sav"
-        ].number("max_pit_houses")
-    return sum(
-        each + price("lot_works", "connection") + house.lateral_m * price("lot_works", "lateral_m") for house in houses
-    )
+        valve = price("machines", "vacuum_valve") * rates.renewal + price("upkeep", "vacuum_valve") * rates.annuity
+        each = (price("structures", "valve_pit") + valve) / criteria.number("max_pit_houses")
+        least_mm = LEAST_MAIN_MM
+    else:
+        each = rates.house_pump(f"{context.project.sap.kind}_unit") * min(pump.relative_cost for pump in context.pumps)
+        least_mm = criteria.number("min_diameter_mm")
+    each += price("lot_works", "connection")
+    metre = {
+        paved: float(rates.laid_m("pressure_m", least_mm, criteria.number("min_cover_m"), paved))
+        for paved in (True, False)
+    }
+    worth = 0.0
+    for reach in context.corridors.reaches:
+        taps_m = [house.chainage_m for house in reach.houses]
+        worth += (max(taps_m, default=0) - min(taps_m, default=0)) * metre[not reach.easement]
+        worth += sum(each + house.lateral_m * price("lot_works", "lateral_m") for house in reach.houses)
+    return worth
 
 
 def _with_sewer(context: Context, make: Designer, tanks: bool) -> Iterator[Network]:

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -40,9 +41,11 @@ def write_design(outcome: Outcome, folder: Path, language: Language) -> None:
         write_csv(sheet, folder / f"{name}.csv")
     summary = design_summary(outcome, language)
     write_summary(summary, folder / "summary.json")
-    write_geopackage(outcome, sheets, folder / "network.gpkg", language)
-    profiles = network_profiles(outcome.network, trusted_run(outcome, "peak"))
-    write_report(outcome, sheets, summary, profiles, folder / "report.html", language)
-    verdict = design_verdict(outcome)
-    write_cad_plan(outcome, verdict, profiles, folder / "plan.dxf", language)
-    write_workbook(outcome, verdict, sheets, folder / "tables.xlsx", language)
+    with ThreadPoolExecutor(1) as pool:  # GDAL spends most of its time outside Python
+        layers = pool.submit(write_geopackage, outcome, sheets, folder / "network.gpkg", language)
+        profiles = network_profiles(outcome.network, trusted_run(outcome, "peak"))
+        write_report(outcome, sheets, summary, profiles, folder / "report.html", language)
+        verdict = design_verdict(outcome)
+        write_cad_plan(outcome, verdict, profiles, folder / "plan.dxf", language)
+        write_workbook(outcome, verdict, sheets, folder / "tables.xlsx", language)
+        layers.result()

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from threading import Thread
 
 from modelgen.checks.network import check_network
 from modelgen.checks.sewer_runs import flow_match_checks
@@ -23,7 +24,7 @@ from modelgen.loads.flows import FlowRules
 from modelgen.messages import Language, Message, msg
 from modelgen.rulebook import Criteria
 from modelgen.workflows.options import Progress, RunMode, Teller, in_parallel, require_choice, require_options, speaking
-from modelgen.workflows.results import Design
+from modelgen.workflows.results import Design, load_writers
 
 
 def design(
@@ -103,6 +104,8 @@ def _run(models: list[Model], mode: RunMode, teller: Teller, settled: Callable[[
         "auto": [model for model in models if model.quick],
         "day": models,
     }[mode]
+    if wanted:
+        Thread(target=load_writers).start()
     return in_parallel(lambda model: model.run(teller.step(msg("progress.run", file=model.file)), settled), wanted)
 
 

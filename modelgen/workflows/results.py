@@ -1,27 +1,32 @@
 """What the public functions return."""
 
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
 from modelgen.domain.outcome import Outcome
-from modelgen.report.design_files import write_design
 from modelgen.report.summary import design_summary
 from modelgen.report.tables import design_tables
-from modelgen.workflows.output import write_folder
+from modelgen.workflows.output import Writable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Design:
+def load_writers() -> None:
+    """The CAD and GIS libraries take half a second to import, which is best spent while an engine runs."""
+    import_module("modelgen.report.design_files")
+
+
+class Design(Writable):
     """A designed, simulated and checked sewer. Each table has the columns of its CSV file."""
 
     def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome.project.input_files, outcome.project.language)
         self._outcome = outcome
-        self.language = outcome.project.language
 
     def __repr__(self) -> str:
         return f"<Design {self._outcome.system}: {self.status}>"
@@ -68,13 +73,7 @@ class Design:
         graph.add_edges_from((row["from"], row["to"], row) for row in self.pipes.to_dict("records"))
         return graph
 
-    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the models, tables, report and drawing into a folder, and return it."""
-        outcome, language = self._outcome, self.language
-        return write_folder(
-            Path(dir),
-            lambda folder: write_design(outcome, folder, language),
-            outcome.project.input_files,
-            language,
-            overwrite,
-        )
+    def _fill(self, folder: Path) -> None:
+        from modelgen.report.design_files import write_design  # see load_writers
+
+        write_design(self._outcome, folder, self.language)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from functools import partial
+from functools import cache, partial
 
 from modelgen.designers.context import Context
 from modelgen.designers.force_mains import set_outlet_levels
@@ -28,7 +28,7 @@ from modelgen.rulebook import Criteria, PipeSize, pipe_series
 STYLE = Style("sav", "vacuum", "junction", "V", "TV", "vacuum_station", "EV")
 _CAUTIONS = (1.0, 0.85, 0.7, 0.55, 0.4)
 _GRADIENTS = (math.inf, 0.0016, 0.001, 0.0006, 0.0003)  # ever wider pipes, until friction fits the budget
-_SERVICE_MM, _LEAST_MAIN_MM = 75, 100
+_SERVICE_MM, LEAST_MAIN_MM = 75.0, 100.0
 _SITE_GAP_M = 150.0
 _PIT_DEPTH_M = 0.6  # under its inlet
 
@@ -100,9 +100,13 @@ def _lay_main(network: Network, pipes: list[Pipe], context: Context) -> None:
     """One independent main and its branches, listed downstream."""
     criteria = context.project.standard["sav"]
 
+    laid_mm: list[float] = []
+
     def lay(gradient: float) -> dict[str, Budget]:
         _choose_diameters(pipes, gradient, context)
-        lay_sawtooth([pipe for pipe in pipes if not pipe.service], criteria)
+        if laid_mm != (chosen_mm := [pipe.diameter_mm for pipe in pipes]):
+            laid_mm[:] = chosen_mm
+            lay_sawtooth([pipe for pipe in pipes if not pipe.service], criteria)
         for pipe in pipes:
             node = network.nodes[pipe.start]
             node.invert_m = pipe.invert_up_m
@@ -127,13 +131,18 @@ def _choose_diameters(pipes: list[Pipe], gradient: float, context: Context) -> N
     widest_mm = criteria.rows("recommended_flow_lps")[-1][0]
     longest = {row[0]: row[1] for row in criteria.rows("max_length_m")}
     above: dict[str, list[tuple[float, float]]] = defaultdict(list)  # (nominal size, length so far at that size)
+
+    @cache
+    def sizes_from(least_mm: float) -> list[PipeSize]:
+        return [size for size in series if least_mm <= size.nominal_mm <= max(widest_mm, least_mm)] or [series[-1]]
+
     for pipe in pipes:
 
         def run_m(size: PipeSize, pipe: Pipe = pipe) -> float:
             return pipe.length_m + max((m for mm, m in above[pipe.start] if mm == size.nominal_mm), default=0.0)
 
-        least_mm = max([_SERVICE_MM if pipe.service else _LEAST_MAIN_MM, *(mm for mm, _ in above[pipe.start])])
-        sizes = [size for size in series if least_mm <= size.nominal_mm <= max(widest_mm, least_mm)] or [series[-1]]
+        least_mm = max([_SERVICE_MM if pipe.service else LEAST_MAIN_MM, *(mm for mm, _ in above[pipe.start])])
+        sizes = sizes_from(least_mm)
         suited = (
             size
             for size in sizes

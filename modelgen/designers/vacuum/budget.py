@@ -13,7 +13,6 @@ from modelgen.rulebook import Criteria
 @dataclass(frozen=True, slots=True)
 class Lift:
     chainage_m: float  # of its foot
-    top_chainage_m: float
     foot_m: float
     height_m: float
 
@@ -54,7 +53,7 @@ def atmosphere_share(altitude_m: float) -> float:
 
 
 def lifts(pipe: Pipe) -> list[Lift]:
-    return [Lift(a_m, b_m, z_m, top_m - z_m) for (a_m, z_m), (b_m, top_m) in pairwise(pipe.inverts) if top_m > z_m]
+    return [Lift(at_m, z_m, top_m - z_m) for (at_m, z_m), (_, top_m) in pairwise(pipe.inverts) if top_m > z_m]
 
 
 def static_loss_m(pipe: Pipe) -> float:

@@ -19,14 +19,15 @@ _LOOK_AHEAD_M = 60.0  # a hump shorter than this is dug through, since every lif
 _DEEP_M = 0.8  # this near the depth limit, any lift that fits is taken
 _CLEAR_M = 0.02
 
+_Flat = tuple[float, float, float]  # length without a lift, or where it began; lowest and highest ground
+
 
 @dataclass(slots=True)
 class _Run:
     """The state of a main where it passes a node."""
 
     level_m: float = math.inf
-    # For each path above: (length without a lift, lowest and highest ground), while that ground is flat.
-    flats: list[tuple[float, float, float]] = field(default_factory=list)
+    flats: list[_Flat] = field(default_factory=list)  # one for each path above, while its ground is flat
 
 
 def lay_sawtooth(mains: Sequence[Pipe], criteria: Criteria) -> None:
@@ -56,6 +57,15 @@ def lay_sawtooth(mains: Sequence[Pipe], criteria: Criteria) -> None:
         left = _Chain(chain, criteria).lay(runs[chain[0].start], wait_m[chain[-1].end])
         joined = runs[chain[-1].end]
         joined.level_m, joined.flats = min(joined.level_m, left.level_m), joined.flats + left.flats
+
+
+def _still_flat(flats: list[_Flat], ground_m: float) -> list[_Flat]:
+    band_m = FLAT_M + _CLEAR_M
+    return [
+        (from_m, low if low < ground_m else ground_m, high if high > ground_m else ground_m)
+        for from_m, low, high in flats
+        if high - band_m <= ground_m <= low + band_m
+    ]
 
 
 class _Chain:
@@ -100,8 +110,7 @@ class _Chain:
         steady_from_m, lift_top, lift_top_m, series = 0.0, 0, -math.inf, 0
         for index in range(1, last + 1):
             here_m, ground_m = at_m[index], self.ground_m[index]
-            flats = [(f, min(low, ground_m), max(high, ground_m)) for f, low, high in flats]
-            flats = [flat for flat in flats if flat[2] - flat[1] <= FLAT_M + _CLEAR_M]
+            flats = flats and _still_flat(flats, ground_m)
             if here_m <= points[-1][0]:
                 continue
             level_m = points[-1][1] - self.slope * (here_m - points[-1][0])
@@ -122,7 +131,7 @@ class _Chain:
             fits = fits and level_m + height_m <= self._ceiling_m(
                 index, 2 if ground_m - level_m > deep_m else _LOOK_AHEAD_M
             )
-            due = any(next_m[index] - from_m > flat_run_m - _CLEAR_M for from_m, _, _ in flats)
+            due = flats and next_m[index] - min(flats)[0] > flat_run_m - _CLEAR_M
             if not fits and due and here_m - points[lift_top][0] > approach_m + 1:
                 level_m = self._make_room(points, lift_top, self._ceiling_m(index, 2) - height_m, approach_m + 0.5)
                 fits, in_series = True, False
