@@ -47,8 +47,10 @@ with tempfile.TemporaryDirectory() as scratch:
     for path in [Path(name) for name in sys.argv[2:]] or [grid_town(Path(scratch) / "grid", 12, 17)]:
         folder, project = Path(tempfile.mkdtemp(dir=scratch)), read_project(path)
         sink = prepare(project, folder)
-        ours, summary = sorted((design(path, folder / "out") for _ in range(3)), key=lambda run: run[0].seconds)[1]
+        runs = [design(path, folder / "out") for _ in range(3)]
         theirs = timed([sys.argv[1], Path(__file__).with_name("pysewer_run.py"), folder, *sink])
+        runs += [design(path, folder / "out") for _ in range(4)]
+        ours, summary = sorted(runs, key=lambda run: run[0].seconds)[3]  # the median
         engine_s = sum(run["seconds"] for run in summary["runs"])
         print(row(project.name, "modelgen", ours.seconds, summary))
         print(row(project.name, "pysewer", theirs.seconds, json.loads((folder / "peer.json").read_text())))

@@ -1,5 +1,6 @@
 """What the benchmarks share: their towns, and the timing of a whole process. Linux and macOS only."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -12,6 +13,8 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from examples import towns
+
+compileall.compile_dir(Path(__file__).parents[1] / "modelgen", quiet=1)  # as pip does when it installs
 
 
 @dataclass(frozen=True)

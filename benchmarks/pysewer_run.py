@@ -14,8 +14,9 @@ domain = pysewer.ModelDomain(*(str(folder / name) for name in ("dem.tif", "roads
 domain.add_sink(sink)
 layout = pysewer.rsph_tree_fast(domain.generate_connection_graph(), [sink])
 sewer = pysewer.calculate_hydraulic_parameters(pysewer.estimate_peakflow(layout), sinks=[sink])
-pipes = [pipe for *_, pipe in sewer.edges(data=True) if not pipe.get("private_sewer")]
-nodes = [node for _, node in sewer.nodes(data=True)]
+# House connections are left out, as they are in modelgen's figures.
+nodes = {id_: node for id_, node in sewer.nodes(data=True) if node.get("node_type") != "building"}
+pipes = [pipe for start, _, pipe in sewer.edges(data=True) if start in nodes]
 depths_m = [
     ground[1] - trench[1]
     for pipe in pipes
@@ -24,6 +25,6 @@ depths_m = [
 figures = {
     "pipe_length_m": float(sum(pipe["geometry"].length for pipe in pipes)),
     "max_depth_m": float(max(depths_m, default=0)),
-    "lift_stations": sum(bool(node.get("pumping_station") or node.get("lifting_station")) for node in nodes),
+    "lift_stations": sum(bool(node.get("pumping_station") or node.get("lifting_station")) for node in nodes.values()),
 }
 (folder / "peer.json").write_text(json.dumps(figures), encoding="utf-8")

@@ -1,6 +1,5 @@
 """The commands and their options."""
 
-import gc
 import io
 import sys
 from pathlib import Path
@@ -10,6 +9,7 @@ import typer
 
 import modelgen
 from modelgen.cli import console
+from modelgen.cli.startup import lean_process, load_gdal_alone
 from modelgen.errors import InputError
 from modelgen.messages import DEFAULT_LANGUAGE, Language, msg
 
@@ -56,6 +56,7 @@ def design(
     quiet: Quiet = False,
 ) -> None:
     """Design a sewer, simulate it and check it."""
+    load_gdal_alone()
     with console.progress(quiet) as progress:
         result = modelgen.design(project, system=system, run=run, effort=effort, lang=lang, progress=progress)
         progress(msg("progress.write").text(result.language), None)
@@ -150,12 +151,12 @@ def _finish(complies: bool, trusted: bool) -> None:
 
 
 def main() -> None:
-    gc.disable()  # a run makes millions of objects and next to no cycles
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks some of our symbols
     try:
-        app(prog_name="modelgen")
+        with lean_process():
+            app(prog_name="modelgen")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -9,6 +9,7 @@ and the checks say where it fails.
 For a sealed pipe that may run full, the level is that of its grade line; the pipe lies under it.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -88,8 +89,9 @@ class _Ways:
         self.span, self.limits, self.above = span, limits, above
         self.length_m = float(span.chainage_m[-1])
         self.share = span.chainage_m / self.length_m
-        steps = np.diff(self.share)
-        self.weights = (np.append(steps, 0) + np.append(0, steps)) / 2
+        padded = np.concatenate((self.share[:1], self.share, self.share[-1:]))
+        self.weights = (padded[2:] - padded[:-2]) / 2  # of the trapezoidal rule
+        self._fed: list[tuple[Floats, list[tuple[Indices, Floats]]]] = []  # for each size; see ``chosen_above``
         columns = [self._of_size(index, size) for index, size in enumerate(span.sizes)]
         merged = columns[0] if len(columns) == 1 else [np.concatenate(part) for part in zip(*columns, strict=True)]
         self.size: Indices = merged[0].astype(np.intp)
@@ -101,15 +103,17 @@ class _Ways:
         self.diameter_m = np.array([size.diameter_m for size in span.sizes])[self.size]
 
     def _of_size(self, index: int, size: Size) -> list[Floats]:
-        fall_m = np.ceil(size.min_slope * self.length_m * 1000 - 1e-4) / 1000
-        steepest_m = float(_floor_mm(np.array(min(size.max_slope * self.length_m, 1e4))))
+        fall_m = math.ceil(size.min_slope * self.length_m * 1000 - 1e-4) / 1000
+        steepest_m = math.floor(min(size.max_slope * self.length_m, 1e4) * 1000 + 1e-4) / 1000
         up_m = self._starts(size, fall_m, steepest_m)
         base = size.node_cost(np.maximum(self.span.ground_m[0] - up_m, self.limits.cover_m) + size.diameter_m)
-        for ways in self.above:
-            base = base + ways.arrivals(up_m, size.diameter_m)[0]
+        arrivals = [ways.arrivals(up_m, size.diameter_m) for ways in self.above]
+        self._fed.append((up_m, [(way, end_m) for _, way, end_m in arrivals]))
+        for cost, _, _ in arrivals:
+            base = base + cost
         state, down_m = self._ends(size, up_m, fall_m, steepest_m)
         up_m, base = up_m[state], base[state]
-        base = base + _breach(fall_m - (up_m - down_m)) + _breach(up_m - down_m - steepest_m)
+        base = base + _breach(fall_m - (falls_m := up_m - down_m)) + _breach(falls_m - steepest_m)
         for fixed_m, level_m in ((self.span.invert_up_m, up_m), (self.span.invert_down_m, down_m)):
             if fixed_m is not None and size.head_m:  # a given pipe may lie under its grade line, not over it
                 base = base + _breach(fixed_m + size.diameter_m - level_m - 0.001)
@@ -124,6 +128,12 @@ class _Ways:
             base[kept],
             cost[kept],
         ]
+
+    def chosen_above(self, index: int) -> list[tuple[int, float]]:
+        """The way and the end of each pipe above, if this one is laid in the way ``index``."""
+        starts_m, fed = self._fed[self.size[index]]
+        start = starts_m.searchsorted(self.up_m[index])
+        return [(int(way[start]), float(end_m[start])) for way, end_m in fed]
 
     def _top_m(self, size: Size) -> Floats:
         return self.span.ground_m - self.limits.cover_m + size.head_m
@@ -170,7 +180,7 @@ class _Ways:
             return state, down_m
         lower_m = _floor_mm(start_m + (taps[:, 1] - start_m) / np.maximum(taps[:, 0], 1e-6))
         floor_m = np.maximum(start_m - steepest_m, self.span.ground_m[-1] - self.limits.max_depth_m + size.diameter_m)
-        rows, columns = np.nonzero((lower_m < down_m[:, None]) & (lower_m >= floor_m))
+        rows, columns = ((lower_m < down_m[:, None]) & (lower_m >= floor_m)).nonzero()
         return np.concatenate([state, rows]), np.concatenate([down_m, lower_m[rows, columns]])
 
     def _own_cost(self, size: Size, up_m: Floats, down_m: Floats) -> Floats:
@@ -215,7 +225,7 @@ class _Ways:
         drop_m = self.down_m - level_m
         fixed = misfit + _breach(least_m - self.down_m)
         cost = self.cost + fixed
-        end_m = np.broadcast_to(self.down_m, cost.shape).copy()
+        end_m = self.down_m + np.zeros(cost.shape)
         if limited and (drop_m > limits.free_drop_m + _EPS_M).any():
             cost += limits.drop_cost * (drop_m > limits.free_drop_m + _EPS_M) + _breach(drop_m - limits.max_drop_m)
             # A steeper pipe arrives lower: within the greatest drop, or with no need of a structure.
@@ -277,7 +287,5 @@ def lay(spans: Sequence[Span], sinks: dict[str, Sink], limits: Limits) -> tuple[
                 round(down_m - diameter_m, 5),
             )
         )
-        for above in ways.above:
-            _, way, end_m = above.arrivals(ways.up_m[index : index + 1], diameter_m)
-            chosen[id(above)] = (int(way[0]), float(end_m[0]))
+        chosen.update(zip(map(id, ways.above), ways.chosen_above(index), strict=True))
     return laid[::-1], total

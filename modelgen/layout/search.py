@@ -9,6 +9,7 @@ import math
 import random
 from collections import Counter
 from collections.abc import Iterator
+from copy import copy
 
 from modelgen.layout.drainage import Drainage, Routing
 from modelgen.layout.mains import Main, MainPlanner, path_to, paths_from, pumping_cost
@@ -27,28 +28,35 @@ _Ways = dict[tuple[int, int, float], tuple[float, float]]  # (reach, start, leve
 
 def improve(drainage: Drainage, routing: Routing) -> Routing:
     """The order of the moves decides where a search ends, so it is made from several seeds."""
-    searches = []
-    ways: _Ways = {}
+    start, searches = _Search(drainage, routing), []
     for seed in range(min(max(_NODES_SEARCHED // len(routing.outflow), 1), _MOST_STARTS)):
-        searches.append(_Search(drainage, routing, ways))
+        searches.append(start.fork())
         searches[-1].run(seed)
     return min(searches, key=_Search.total).result()
 
 
 class _Search:
-    def __init__(self, drainage: Drainage, routing: Routing, ways: _Ways) -> None:
+    def __init__(self, drainage: Drainage, routing: Routing) -> None:
         self.drainage, self.corridors = drainage, drainage.corridors
         self.outflow, self.heads = list(routing.outflow), dict(routing.heads)
         self.fed = routing.fed
         count, reaches = len(self.outflow), self.corridors.reaches
         self.house_lps = [sum(house.mean_flow_lps for house in reach.houses) for reach in reaches]
-        self._ways = ways
+        self._ways: _Ways = {}
         self.well_cost_m = drainage.rates.well_m()
         self.changed: set[int] = set()
         self.hopeless = False  # the last move ran too deep where its flow arrived
         self.down_m, self.cost, self.flow_lps = [math.inf] * count, [0.0] * count, [0.0] * count
         self.moves_left = _MOVES_PER_NODE * count
         self._plan_mains(list(routing.mains))
+
+    def fork(self) -> "_Search":
+        """A search of its own from the same state, sharing the memo of ways."""
+        twin = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, list | dict | set) and value is not self._ways:
+                setattr(twin, name, copy(value))
+        return twin
 
     def _below(self, node: int) -> int:
         return self.corridors.reaches[self.outflow[node]].other(node)
@@ -104,11 +112,13 @@ class _Search:
         return math.inf, cost + _TOO_DEEP_COST * (level_m < drainage.outlet_levels_m.get(node, math.inf))
 
     def _add_up_flow(self, node: int) -> None:
-        self.flow_lps[node] = sum(
-            self.house_lps[index] + (self.flow_lps[other] if self.outflow[other] == index else 0.0)
-            for index, other in self.corridors.touching[node]
-            if self.outflow[other] == index or self.heads.get(index) == other
-        )
+        flow_lps = 0.0
+        for index, other in self.corridors.touching[node]:
+            if self.outflow[other] == index:
+                flow_lps += self.house_lps[index] + self.flow_lps[other]
+            elif self.heads.get(index) == other:
+                flow_lps += self.house_lps[index]
+        self.flow_lps[node] = flow_lps
 
     def _path(self, node: int) -> list[int]:
         """From a node down to its sink."""

@@ -1,0 +1,28 @@
+"""What only a process of our own may do to start and end quickly."""
+
+import gc
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+
+
+@contextmanager
+def lean_process() -> Iterator[None]:
+    gc.disable()  # a run makes millions of objects and next to no cycles
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix here repays starting more
+    try:
+        yield
+    finally:
+        gc.freeze()  # or Python looks through them all as it exits
+
+
+def load_gdal_alone() -> None:
+    """pyogrio imports pandas if it can, for functions that we never call. That is a tenth of a small run."""
+    if "pandas" not in sys.modules:
+        sys.modules["pandas"] = None  # type: ignore[assignment]
+        try:
+            import_module("pyogrio")
+        finally:
+            del sys.modules["pandas"]
