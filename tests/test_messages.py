@@ -6,7 +6,7 @@ from string import Formatter
 import pytest
 
 import modelgen
-from modelgen.messages import catalogue
+from modelgen.messages import catalogue, msg
 from tests.paths import ROOT
 
 PACKAGE = ROOT / "modelgen"
@@ -45,3 +45,9 @@ def test_every_criterion_has_a_name_and_what_is_not_assumed_has_a_source():
         table = modelgen.standards(name).table
         assert table.description.str.len().min() > 0
         assert table[table.basis != "assumed"].source.str.len().min() > 0
+
+
+def test_spanish_groups_thousands_with_spaces_and_leaves_other_commas():
+    message = msg("cli.worth", worth=1323362.4, currency="a,b")
+    assert message.text("en").strip() == "1,323,362 a,b"
+    assert message.text("es").strip() == "1\xa0323\xa0362 a,b"

@@ -72,7 +72,8 @@ def show_comparison(summary: Mapping[str, Any], folder: Path, language: Language
     print(summary["recommendation"])
     for row in summary["systems"]:
         status = Message(f"compare.{row['status']}").text(language)
-        worth = "" if row["present_worth"] is None else f"{row['present_worth']:>14,.0f} {summary['currency']}"
+        amount = msg("cli.worth", worth=row["present_worth"], currency=summary["currency"])
+        worth = "" if row["present_worth"] is None else amount.text(language)
         print(f"  {row['system']:<9}{status:<17}{worth}".rstrip())
     print(summary["firmness"])
     show_ending(summary, folder, language)
