@@ -115,8 +115,7 @@ def _mix(context: Context, make: Designer, split: Split) -> Network | None:
 def _wet_nodes(corridors: Corridors, routing: Routing) -> set[int]:
     """The manholes, stations and outlets of a routing, short of its heads."""
     wet = set(corridors.outlets)
-    starts = {reach: node for node, reach in enumerate(routing.outflow) if reach >= 0} | routing.heads
-    for index, start in starts.items():
+    for index, start in routing.starts().items():
         node = corridors.reaches[index].other(start) if corridors.reaches[index].houses else -1
         while node >= 0 and node not in wet:
             wet.add(node)

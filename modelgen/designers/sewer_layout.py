@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from modelgen.designers.sewer import SewerDesigner
 from modelgen.domain.network import Network
-from modelgen.layout.drainage import Drainage, Routing
+from modelgen.layout.drainage import Drainage, Envelope, Routing
 from modelgen.layout.given_routing import route_given
 from modelgen.layout.routing import route
 from modelgen.layout.search import improve
@@ -22,13 +22,17 @@ def routed(designer: SewerDesigner) -> tuple[Routing, Network]:
         network.obstacles += obstacles
         excess_m = designer.excess_depth_m(network)
         tried.append((excess_m, drainage, routing, network))
-        envelope = replace(envelope, max_depth_m=envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
+        envelope = _shallower(envelope, excess_m)
         if not excess_m or obstacles or envelope.max_depth_m < envelope.cover_m + envelope.diameter_m + 0.3:
             break
     _, drainage, routing, network = min(tried, key=lambda attempt: (len(attempt[3].obstacles), attempt[0]))
     if designer.given or designer.context.effort == "quick" or not network.pipes or network.obstacles:
         return routing, network
     return _searched(designer, drainage, routing, network)
+
+
+def _shallower(envelope: Envelope, excess_m: float) -> Envelope:
+    return replace(envelope, max_depth_m=envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
 
 
 def _searched(
@@ -40,6 +44,5 @@ def _searched(
         design = designer.size(better, thin=True)
         if not (excess_m := designer.excess_depth_m(design)):
             break
-        envelope = replace(drainage.envelope, max_depth_m=drainage.envelope.max_depth_m - min(excess_m, 0.5) - 0.05)
-        drainage = Drainage(drainage.corridors, envelope, drainage.rates)
+        drainage = Drainage(drainage.corridors, _shallower(drainage.envelope, excess_m), drainage.rates)
     return (better, design) if designer.rank(design) < designer.rank(network) else (routing, network)

@@ -7,7 +7,7 @@ from pathlib import Path
 from modelgen.errors import InputError
 from modelgen.inputs import columns, limits
 from modelgen.inputs.files import folded
-from modelgen.inputs.sheets import Sheet, is_layer, read_sheet, sheet_titles
+from modelgen.inputs.sheets import TABLE_SUFFIXES, Sheet, is_layer, read_sheet, sheet_titles
 from modelgen.inputs.tables import find_header
 from modelgen.inputs.values import is_number
 
@@ -15,7 +15,6 @@ NAMED = 3  # the least score of a candidate whose name or headings say what it i
 
 _MAX_FILES = 200
 _RASTERS = (".tif", ".tiff", ".asc", ".bil", ".img", ".hgt", ".grd", ".sdat", ".rst")
-_TABLES = (".csv", ".txt", ".tsv", ".xyz", ".pnt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 # In order: "pozos_red" holds manholes, "texto_calles" no streets and "eje_tuberia" pipes.
 _WORDS = {
     "other": "text* label* etiqueta* rotulo* river* rio rios arroyo* water* agua rail* ferro* tree* arbol* poste* "
@@ -59,7 +58,7 @@ def look_in(folder: Path) -> Findings:
             if suffix in _RASTERS:
                 if (kind := _kind(path.stem)) != "other":
                     findings.candidates.append(Candidate("terrain", 5 if kind == "terrain" else 2, source))
-            elif suffix in _TABLES:
+            elif suffix in TABLE_SUFFIXES:
                 findings.candidates += _in_tables(path, source)
             elif is_layer(path) or suffix in (".osm", ".pbf"):
                 findings.candidates += _in_layers(path, source)

@@ -85,9 +85,7 @@ class Layer:
     def to(self, crs: CRS | None, reading: Reading) -> "Layer":
         """The layer in the working CRS. Z is kept as it is."""
         if self.crs is None and crs is not None:
-            assumed = msg("input.crs_assumed", file=self.path.name, crs=crs.name)
-            if assumed not in reading.said():
-                reading.warn(assumed)
+            reading.warn_once(msg("input.crs_assumed", file=self.path.name, crs=crs.name))
         move = transform(self.crs, crs)
 
         def apply(xyz: Floats) -> Floats:

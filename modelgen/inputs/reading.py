@@ -24,8 +24,10 @@ class Reading:
         self.files += [path, *filter(Path.is_file, map(path.with_suffix, _COMPANIONS))]
         return path
 
-    def said(self) -> list[Message]:
-        return [notice.message for notice in self.notices]
+    def warn_once(self, message: Message) -> None:
+        """For what is true of a whole file, whose layers are read one by one."""
+        if all(notice.message != message for notice in self.notices):
+            self.warn(message)
 
     def warn(self, message: Message, places: Sequence[Point] = ()) -> None:
         self.notices.append(Notice(message, tuple((float(x), float(y)) for x, y in places)))

@@ -40,6 +40,10 @@ class Routing:
     mains: dict[int, list[int]] = field(default_factory=dict)  # station → the reaches of its force main
     fed: frozenset[int] = frozenset()  # nodes into which another system discharges
 
+    def starts(self) -> dict[int, int]:
+        """The upper end of every reach that is routed."""
+        return {reach: node for node, reach in enumerate(self.outflow) if reach >= 0} | self.heads
+
 
 class Drainage:
     def __init__(self, corridors: Corridors, envelope: Envelope, rates: Rates) -> None:

@@ -69,8 +69,7 @@ class MainPlanner:
         self.mains: dict[int, Main] = {node: Main(-1, [], 0.0, 0.0) for node in stations if node in corridors.outlets}
         self.own_lps: dict[int, float] = defaultdict(float)
         wet = {*corridors.outlets, *stations}
-        starts = {reach: node for node, reach in enumerate(routing.outflow) if reach >= 0} | routing.heads
-        for index, start in starts.items():
+        for index, start in routing.starts().items():
             reach = corridors.reaches[index]
             if reach.houses and (node := reach.other(start)) in self.sink_of:
                 self.own_lps[self.sink_of[node]] += sum(house.mean_flow_lps for house in reach.houses)

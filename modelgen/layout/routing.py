@@ -10,8 +10,8 @@ from modelgen.layout.stations import place_stations
 _CARRIED_M = 50.0  # a metre of depth passed on costs about as much as this length of shallow pipe
 
 
-def route(drainage: Drainage, stations: list[int] | None = None) -> Routing:
-    stations = place_stations(drainage) if stations is None else stations
+def route(drainage: Drainage) -> Routing:
+    stations = place_stations(drainage)
     sinks = drainage.sinks(stations)
     levels_m = drainage.catchment(sinks)
     onward = _onward_costs(drainage, levels_m, sinks)

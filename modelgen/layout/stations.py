@@ -13,25 +13,23 @@ def place_stations(drainage: Drainage) -> list[int]:
     """Few stations that together drain every reach with houses. An outlet among them is too high to enter."""
     corridors = drainage.corridors
     loaded = [index for index, reach in enumerate(corridors.reaches) if reach.houses]
-    basins: dict[int, set[int]] = {}
-    levels_m = drainage.catchment(drainage.outlet_levels_m)
-    undrained = set(loaded) - drained_reaches(drainage, levels_m)
+    reach: dict[int, set[int]] = {}  # all that each station can drain
+    needing = set(loaded) - drained_reaches(drainage, drainage.catchment(drainage.outlet_levels_m))
+    undrained = set(needing)
     while undrained:
         ends = {node for index in undrained for node in (corridors.reaches[index].a, corridors.reaches[index].b)}
-        low = min(ends - basins.keys(), key=lambda node: (corridors.ground_m[node], node), default=None)
+        low = min(ends - reach.keys(), key=lambda node: (corridors.ground_m[node], node), default=None)
         if low is None:
             break  # the limits leave no room even for one reach; the design will say where
         options = {
-            site: drained_reaches(drainage, drainage.catchment({site: drainage.floor_m[site]})) & undrained
-            for site in _sites_below(drainage, low, ends - basins.keys())
+            site: drained_reaches(drainage, drainage.catchment({site: drainage.floor_m[site]}))
+            for site in _sites_below(drainage, low, ends - reach.keys())
         }
-        best = max(options, key=lambda site: len(options[site]) * (_WORTH_MOVING if site == low else 1))
-        basins[best] = options[best]
+        best = max(options, key=lambda site: len(options[site] & undrained) * (_WORTH_MOVING if site == low else 1))
+        reach[best] = options[best]
         undrained -= options[best]
 
-    stations = list(basins)
-    reach = {site: drained_reaches(drainage, drainage.catchment({site: drainage.floor_m[site]})) for site in stations}
-    needing = set(loaded) - drained_reaches(drainage, levels_m)
+    stations = list(reach)
     for site in sorted(stations, key=lambda site: len(reach[site])):
         others = set().union(*(reach[other] for other in stations if other != site))
         if reach[site] & needing <= others:

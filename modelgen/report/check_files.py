@@ -12,9 +12,9 @@ from modelgen.messages import Language, Message, msg
 from modelgen.report.findings import verdict
 from modelgen.report.page import write_page
 from modelgen.report.plan import network_plan
-from modelgen.report.readings import check_counts, worst_status
+from modelgen.report.readings import worst_status
 from modelgen.report.sheet import Sheet, make_sheet, write_csv
-from modelgen.report.summary import run_summaries, write_summary
+from modelgen.report.summary import verdict_summary, write_summary
 from modelgen.report.tables import checks_sheet
 from modelgen.rulebook import Standard
 
@@ -34,17 +34,7 @@ class Review:
 
 
 def review_summary(review: Review, language: Language) -> dict[str, Any]:
-    return {
-        "format": 1,
-        "system": review.system,
-        "standard": review.standard.name,
-        "status": review.status,
-        "trusted": review.run.trouble is None,
-        "reasons": [reason.text(language) for reason in review.reasons],
-        "checks": check_counts(review.checks),
-        "runs": run_summaries([review.run], language),
-        "warnings": [notice.message.text(language) for notice in review.notices],
-    }
+    return verdict_summary(review, review.standard, [review.run], language) | {"system": review.system}
 
 
 def write_review(review: Review, folder: Path, language: Language) -> None:

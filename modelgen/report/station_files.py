@@ -14,9 +14,8 @@ from modelgen.messages import Language, Message, msg
 from modelgen.report.findings import verdict
 from modelgen.report.formulas import station_formulas
 from modelgen.report.page import write_page
-from modelgen.report.readings import check_counts
 from modelgen.report.sheet import write_csv
-from modelgen.report.summary import run_summaries, write_summary
+from modelgen.report.summary import verdict_summary, write_summary
 from modelgen.report.tables import checks_sheet
 from modelgen.rulebook import Standard
 
@@ -59,18 +58,10 @@ def station_summary(outcome: StationOutcome, language: Language) -> dict[str, An
             "simulated_head_m": run.head_m,
             "simulated_starts_per_hour": run.starts_per_hour,
         }
-    return {
-        "format": 1,
+    rounded = {name: round(value, 3) for name, value in figures.items()}
+    return verdict_summary(outcome, outcome.standard, [outcome.run], language) | {
         "name": outcome.name,
-        "standard": outcome.standard.name,
-        "status": outcome.status,
-        "trusted": outcome.run.trouble is None,
-        "reasons": [reason.text(language) for reason in outcome.reasons],
-        "checks": check_counts(outcome.checks),
-        "station": {name: round(value, 3) for name, value in figures.items()}
-        | {"main_material": station.main_material, "assumed_curve": not station.curve_range_lps},
-        "runs": run_summaries([outcome.run], language),
-        "warnings": [notice.message.text(language) for notice in outcome.notices],
+        "station": rounded | {"main_material": station.main_material, "assumed_curve": not station.curve_range_lps},
     }
 
 

@@ -2,13 +2,42 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-from modelgen.domain.outcome import Outcome, Run
-from modelgen.messages import Language, render
+from modelgen.domain.exhibits import Notice
+from modelgen.domain.outcome import Check, Outcome, Run, Status
+from modelgen.messages import Language, Message, render
 from modelgen.report.readings import check_counts, greatest_depth_m
+from modelgen.rulebook import Standard
+
+
+class Judged(Protocol):
+    """A design, a station or an imported model, once checked."""
+
+    @property
+    def status(self) -> Status: ...
+    @property
+    def reasons(self) -> Sequence[Message]: ...
+    @property
+    def checks(self) -> Sequence[Check]: ...
+    @property
+    def notices(self) -> Sequence[Notice]: ...
+
+
+def verdict_summary(judged: Judged, standard: Standard, runs: Sequence[Run], language: Language) -> dict[str, Any]:
+    """The keys that the summaries of all three share."""
+    return {
+        "format": 1,
+        "standard": standard.name,
+        "status": judged.status,
+        "trusted": all(run.trouble is None for run in runs),
+        "reasons": [reason.text(language) for reason in judged.reasons],
+        "checks": check_counts(judged.checks),
+        "runs": _run_summaries(runs, language),
+        "warnings": [notice.message.text(language) for notice in judged.notices],
+    }
 
 
 def design_summary(outcome: Outcome, language: Language) -> dict[str, Any]:
@@ -16,21 +45,16 @@ def design_summary(outcome: Outcome, language: Language) -> dict[str, Any]:
     unserved = sum(connection.status == "unserved" for connection in network.connections)
     pipes, served = network.pipes.values(), len(network.connections) - unserved
     return {
-        "format": 1,
+        **verdict_summary(outcome, outcome.project.standard, outcome.runs, language),
         "name": outcome.project.name,
         "system": outcome.system,
-        "standard": outcome.project.standard.name,
         "crs": outcome.project.crs,
-        "status": outcome.status,
-        "trusted": outcome.trusted,
-        "reasons": [reason.text(language) for reason in outcome.reasons],
         "parcels": {
             "total": len(network.connections),
             "served": served,
             "unserved": unserved,
         },
         "pumped_parcels": sum(connection.status == "pumped" for connection in network.connections),
-        "checks": check_counts(outcome.checks),
         "pipe_length_m": _rounded(sum(pipe.length_m for pipe in pipes), 2),
         "excavation_m3": _rounded(cost.excavation_m3, 2),
         # Of the pipes: a wet well reaches below the sewer, and the depth limit is not about it.
@@ -46,12 +70,10 @@ def design_summary(outcome: Outcome, language: Language) -> dict[str, Any]:
             "present_worth_per_connection": _rounded(cost.present_worth / served if served else None, 2),
             "indicative": cost.indicative,
         },
-        "runs": run_summaries(outcome.runs, language),
-        "warnings": [notice.message.text(language) for notice in outcome.notices],
     }
 
 
-def run_summaries(runs: Iterable[Run], language: Language) -> list[dict[str, Any]]:
+def _run_summaries(runs: Iterable[Run], language: Language) -> list[dict[str, Any]]:
     return [
         {
             "file": run.file,

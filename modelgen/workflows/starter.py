@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from modelgen.costs.prices import BUILTIN_PATH
 from modelgen.errors import InputError
 from modelgen.inputs.candidates import look_in
 from modelgen.inputs.proposal import propose
@@ -41,7 +42,7 @@ def init(dir: str | Path, *, lang: Language | None = None, tell: Callable[[str],
 
 def _starter(language: Language) -> dict[str, bytes]:
     files = {path.name: path for path in sorted(_STARTER.iterdir()) if path.suffix != ".toml"}
-    files["prices.toml"] = Path(__file__).parents[1] / "costs" / "prices.toml"
+    files["prices.toml"] = BUILTIN_PATH
     files["project.toml"] = _STARTER / f"project.{language}.toml"
     return {name: path.read_bytes() for name, path in files.items()}
 

@@ -21,10 +21,9 @@ def pump_small_basins(
     if not designer.criteria.flag("effluent_pumps"):
         return None
     sink_of = designer.drainage().along(routing, list(routing.mains))[1]
-    starts = {reach: node for node, reach in enumerate(routing.outflow) if reach >= 0} | routing.heads
     ends = {station: main_end(corridors, station, main) for station, main in routing.mains.items()}
     basins: dict[int, list[int]] = {station: [] for station in routing.mains}
-    for index, start in starts.items():
+    for index, start in routing.starts().items():
         if corridors.reaches[index].houses:
             basins.get(sink_of.get(corridors.reaches[index].other(start), -1), []).append(index)
     reaches, mains = list(corridors.reaches), dict(routing.mains)

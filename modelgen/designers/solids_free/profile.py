@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from modelgen.designers.context import Context
 from modelgen.designers.levels import Size
-from modelgen.designers.pressure_line import fitting
+from modelgen.designers.pressure_line import fitting, keep_given_levels
 from modelgen.designers.septic import add_tanks
 from modelgen.designers.sewer import SewerDesigner, SewerKind
 from modelgen.designers.sewer_rules import cleansing_slope
@@ -60,7 +60,8 @@ class SolidsFreeDesigner(SewerDesigner):
     def finish_profile(self, network: Network) -> None:
         pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "gravity"]
         for pipe in pipes:
-            self._bury(pipe, *self.context.corridors.given_levels(pipe.id))
+            self._bury(pipe)
+            keep_given_levels(pipe, self.context.corridors.given_levels(pipe.id))
         self._set_grade_line(pipes)
         incoming = network.incoming()
         for pipe in pipes:
@@ -73,7 +74,7 @@ class SolidsFreeDesigner(SewerDesigner):
             if pipe.slope > 0 and any(p.kind == "gravity" and p.slope <= 0 for p in incoming[pipe.start]):
                 network.fittings.append(fitting("vent", pipe, 0.0))
 
-    def _bury(self, pipe: Pipe, up_m: float | None, down_m: float | None) -> None:
+    def _bury(self, pipe: Pipe) -> None:
         """Sizing gave the grade line. Where that stands over the least cover, the pipe follows the ground."""
         depth_m = self.criteria.number("min_cover_m") + pipe.diameter_mm / 1000
         (_, first_m), (_, last_m) = pipe.ground[0], pipe.ground[-1]
@@ -81,8 +82,6 @@ class SolidsFreeDesigner(SewerDesigner):
             depth_m += max(first_m + (last_m - first_m) * at_m / pipe.length_m - z_m for at_m, z_m in pipe.ground)
             pipe.invert_up_m = min(pipe.invert_up_m, math.floor((first_m - depth_m) * 1e4 + 1e-4) / 1e4)
             pipe.invert_down_m = min(pipe.invert_down_m, math.floor((last_m - depth_m) * 1e4 + 1e-4) / 1e4)
-        pipe.invert_up_m = pipe.invert_up_m if up_m is None else up_m
-        pipe.invert_down_m = pipe.invert_down_m if down_m is None else down_m
 
     def _set_grade_line(self, pipes: list[Pipe]) -> None:
         """From the outlets up, at the design flows."""

@@ -33,8 +33,8 @@ def read(path: Path, wanted: Sequence[str], source: VectorSource, role: Role, re
     names = chosen(path, wanted, list(by_layer))
     shapes = [shape for name in names for shape in by_layer[name]]
     place = some(names)
-    if drawing.damaged and (damage := msg("input.dxf_damaged", file=path.name)) not in reading.said():
-        reading.warn(damage)
+    if drawing.damaged:
+        reading.warn_once(msg("input.dxf_damaged", file=path.name))
     if lost := [shape.kind for shape in shapes if shape.geometry is None]:
         message = msg("input.dxf_skipped", file=path.name, layer=place, count=len(lost), kinds=some(sorted(set(lost))))
         if len(lost) == len(shapes):
@@ -83,8 +83,7 @@ def _units(insunits: int, xy: Floats, path: Path, place: str, reading: Reading) 
         reading.warn(msg("input.dxf_scaled", file=path.name, layer=place, units=stated, size=span * UNIT_M[stated]))
         return stated
     if fits_metres and not (fits and stated.endswith("ft")) and (on_utm_grid or not fits):
-        if (message := msg("input.dxf_in_metres", file=path.name, units=stated)) not in reading.said():
-            reading.warn(message)
+        reading.warn_once(msg("input.dxf_in_metres", file=path.name, units=stated))
         return "m"
     raise InputError(path, place, msg("input.dxf_units", units=stated, span=span))
 

@@ -9,13 +9,12 @@ from modelgen.errors import InputError
 from modelgen.inputs import limits, vectors
 from modelgen.inputs.project_file import TerrainSource
 from modelgen.inputs.reading import Reading
+from modelgen.inputs.sheets import TABLE_SUFFIXES
 from modelgen.messages import msg
-
-_SURVEY_SUFFIXES = (".csv", ".txt", ".tsv", ".xyz", ".pnt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def is_raster(path: Path) -> bool:
-    return path.suffix.lower() not in (*vectors.SUFFIXES, *_SURVEY_SUFFIXES)
+    return path.suffix.lower() not in (*vectors.SUFFIXES, *TABLE_SUFFIXES)
 
 
 def terrain_crs(path: Path) -> CRS | None:
@@ -39,7 +38,7 @@ def read_terrain(
         from modelgen.inputs.terrain.contours import read_contours
 
         terrain = read_contours(path, source, crs, area, reading)
-    elif path.suffix.lower() in _SURVEY_SUFFIXES:
+    elif path.suffix.lower() in TABLE_SUFFIXES:
         from modelgen.inputs.terrain.survey import read_survey
 
         limits.check_size(path)
