@@ -7,7 +7,7 @@ from pathlib import Path
 
 from modelgen.domain.site import Project
 from modelgen.layout.corridors import Corridors
-from modelgen.layout.mains import paths_from
+from modelgen.layout.paths import paths_from
 
 _MATRIX = Path(__file__).parents[1] / "rulebook" / "catalogues" / "selection.toml"
 _VERY_LOW_M, _LONG_MAIN_M = 7.0, 500.0  # the table's own

@@ -93,7 +93,7 @@ class SewerDesigner:
         done = _join(network, zones) if zones else set()
         inflows_lps = self._accumulate(network, done)
         if not self.given and self._split_steep_pipes(network, names):
-            self._accumulate(network, done)
+            inflows_lps = self._accumulate(network, done)
         self._lay(network)
         if thin and self._thin(network):
             inflows_lps = self._accumulate(network, done)

@@ -4,9 +4,11 @@ import heapq
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import tee
 
 from modelgen.costs.rates import DEPTH_STEP_M, Rates
 from modelgen.layout.corridors import Corridors
+from modelgen.layout.paths import Paths, paths_from
 
 _PUMP_DEPTH_M = 4.5  # digging a reach this much deeper costs about as much as a house pump
 _MAIN_STEP_MM = 50
@@ -76,6 +78,13 @@ class Drainage:
             ]
             for reach in corridors.reaches
         ]
+
+        self._paths: dict[int, Paths] = {}
+
+    def paths_from(self, start: int) -> Paths:
+        """A station's main is planned many times, so its paths are found once."""
+        self._paths[start], paths = tee(self._paths.get(start) or paths_from(self.corridors, start))
+        return paths
 
     def least_level_m(self, reach: int, start: int, end_level_m: float) -> float:
         """The lowest start from which a pipe still arrives at ``end_level_m``; infinite if it would surface."""

@@ -1,13 +1,12 @@
 """Where each station's force main goes."""
 
-import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from modelgen.layout.corridors import Corridors
 from modelgen.layout.drainage import Drainage, Routing
+from modelgen.layout.paths import path_to
 
 _OVER_HEAD_COST = 1e6  # for each metre beyond what one stage of pumps can lift
 _PEAK_FACTOR = 4.5  # a guess that serves only to compare routes
@@ -21,30 +20,6 @@ class Main:
     reaches: list[int]
     length_m: float
     rise_m: float  # to its highest point
-
-
-def paths_from(corridors: Corridors, start: int) -> Iterator[tuple[int, float, float, dict[int, int]]]:
-    """Every node by distance: (node, distance, highest ground on the way, reach by which each was entered)."""
-    entered: dict[int, int] = {}
-    queue = [(0.0, start, -1, corridors.ground_m[start])]
-    while queue:
-        distance_m, node, by, crest_m = heapq.heappop(queue)
-        if node in entered:
-            continue
-        entered[node] = by
-        yield node, distance_m, crest_m, entered
-        for reach, other in corridors.touching[node]:
-            if other not in entered:
-                length_m = corridors.reaches[reach].length_m
-                heapq.heappush(queue, (distance_m + length_m, other, reach, max(crest_m, corridors.ground_m[other])))
-
-
-def path_to(corridors: Corridors, entered: dict[int, int], node: int) -> list[int]:
-    reaches = []
-    while entered[node] >= 0:
-        reaches.append(entered[node])
-        node = corridors.reaches[entered[node]].other(node)
-    return reaches[::-1]
 
 
 def pumping_cost(drainage: Drainage, mean_lps: float, length_m: float, rise_m: float) -> float:
@@ -72,7 +47,7 @@ class MainPlanner:
         for index, start in routing.starts().items():
             reach = corridors.reaches[index]
             if reach.houses and (node := reach.other(start)) in self.sink_of:
-                self.own_lps[self.sink_of[node]] += sum(house.mean_flow_lps for house in reach.houses)
+                self.own_lps[self.sink_of[node]] += corridors.house_lps[index]
                 while node not in wet:
                     wet.add(node)
                     node = corridors.reaches[routing.outflow[node]].other(node)
@@ -147,7 +122,7 @@ class MainPlanner:
         least_cost, best = math.inf, None
         at_least = pumping_cost(drainage, mean_lps, 0.0, 0.0)
         metre_cost = drainage.main_cost_m(max(_PEAK_FACTOR * mean_lps, drainage.envelope.least_pump_lps))
-        for node, length_m, crest_m, entered in paths_from(corridors, station):
+        for node, length_m, crest_m, entered in drainage.paths_from(station):
             if at_least + length_m * metre_cost >= least_cost:
                 break
             if self.levels_m.get(node, math.inf) == math.inf:

@@ -1,304 +1,169 @@
 """Improve a routing by local search against an estimate of its life-cycle cost.
 
 A move sends a node down another street, turning round the few reaches below it; or adds, removes or
-shifts a station. Its effect on levels dies out a short way downstream, so each is priced in
-microseconds. The order is seeded and the number of moves is bounded: the clock plays no part.
+shifts a station. The order is seeded and the number of moves is bounded: the clock plays no part.
 """
 
 import math
 import random
-from collections import Counter
-from collections.abc import Iterator
-from copy import copy
+from itertools import pairwise
 
 from modelgen.layout.drainage import Drainage, Routing
-from modelgen.layout.mains import Main, MainPlanner, path_to, paths_from, pumping_cost
+from modelgen.layout.estimate import LEAST_GAIN, TOO_DEEP_COST, Estimate
+from modelgen.layout.mains import Main, pumping_cost
+from modelgen.layout.paths import path_to
 
-_MOVES_PER_NODE = 25
+_LOOKS_PER_NODE = 25
 _ROUNDS = 2
 _MOST_TURNED = 8
 _MOST_TURNED_TO_STATION = 60
-_TOO_DEEP_COST = 1e7
 _DEEP_M = 1.8  # under the least cover: only there can one more station pay
-_GAIN = 1.0
 _MOST_STARTS, _NODES_SEARCHED = 5, 4_000  # a large town gets one start
-
-_Ways = dict[tuple[int, int, float], tuple[float, float]]  # (reach, start, level) → (arrival, cost)
 
 
 def improve(drainage: Drainage, routing: Routing) -> Routing:
     """The order of the moves decides where a search ends, so it is made from several seeds."""
-    start, searches = _Search(drainage, routing), []
-    for seed in range(min(max(_NODES_SEARCHED // len(routing.outflow), 1), _MOST_STARTS)):
-        searches.append(start.fork())
-        searches[-1].run(seed)
-    return min(searches, key=_Search.total).result()
+    start = Estimate(drainage, routing)
+    seeds = range(min(max(_NODES_SEARCHED // len(routing.outflow), 1), _MOST_STARTS))
+    return min((_searched(start.fork(), seed) for seed in seeds), key=Estimate.total).routing()
 
 
-class _Search:
-    def __init__(self, drainage: Drainage, routing: Routing) -> None:
-        self.drainage, self.corridors = drainage, drainage.corridors
-        self.outflow, self.heads = list(routing.outflow), dict(routing.heads)
-        self.fed = routing.fed
-        count, reaches = len(self.outflow), self.corridors.reaches
-        self.house_lps = [sum(house.mean_flow_lps for house in reach.houses) for reach in reaches]
-        self._ways: _Ways = {}
-        self.well_cost_m = drainage.rates.well_m()
-        self.changed: set[int] = set()
-        self.hopeless = False  # the last move ran too deep where its flow arrived
-        self.down_m, self.cost, self.flow_lps = [math.inf] * count, [0.0] * count, [0.0] * count
-        self.moves_left = _MOVES_PER_NODE * count
-        self._plan_mains(list(routing.mains))
+def _searched(state: Estimate, seed: int) -> Estimate:
+    """Each round looks everywhere once, then only beside what changed, and then plans the mains again."""
+    rng, touching = random.Random(seed), state.corridors.touching
+    looks_left = _LOOKS_PER_NODE * len(touching)
+    for _ in range(_ROUNDS):
+        nearby = set(range(len(touching)))
+        while nearby and looks_left > 0:
+            order = sorted({index for node in nearby for index, _ in touching[node]})
+            rng.shuffle(order)
+            looks_left -= len(order)
+            state.changed = set()
+            for index in order:
+                _improve_reach(state, index)
+            for station in [station for station in state.mains if station in nearby]:
+                _shift_station(state, station)
+            for node in sorted(nearby):
+                _add_station(state, node)
+            nearby = state.changed | {other for node in state.changed for _, other in touching[node]}
+        state.plan_mains(list(state.mains))
+    return state
 
-    def fork(self) -> "_Search":
-        """A search of its own from the same state, sharing the memo of ways."""
-        twin = copy(self)
-        for name, value in vars(self).items():
-            if isinstance(value, list | dict | set) and value is not self._ways:
-                setattr(twin, name, copy(value))
-        return twin
 
-    def _below(self, node: int) -> int:
-        return self.corridors.reaches[self.outflow[node]].other(node)
-
-    def _plan_mains(self, stations: list[int]) -> None:
-        """Also prices a litre a second at each sink, and every node afresh."""
-        planner = MainPlanner(self.drainage, Routing(self.outflow, self.heads, fed=self.fed), stations)
-        self.mains = planner.plan()
-        self.station_lps = planner.flows_lps()
-        self.sink_rate = {
-            sink: planner.added_cost(sink, 1.0, self.station_lps) for sink in (*stations, *self.corridors.outlets)
-        }
-        self.discharges = Counter([*(main.end for main in self.mains.values()), *self.fed])
-        for node in reversed(planner.levels_m):
-            self.down_m[node], self.cost[node] = self._evaluate(node)
-            self._add_up_flow(node)
-
-    def _way(self, index: int, start: int, level_m: float) -> tuple[float, float]:
-        """Where a pipe arrives and what it costs. With nothing above it, it starts at its first house, if any."""
-        if way := self._ways.get(key := (index, start, level_m)):
-            return way
-        reach, built = self.corridors.reaches[index], 1.0
-        if level_m == math.inf:
-            if not reach.houses:
-                return math.inf, 0.0
-            first_m = min(h.chainage_m if start == reach.a else reach.length_m - h.chainage_m for h in reach.houses)
-            built = 1 - max(min(first_m, reach.length_m - 8), 0) / reach.length_m
-        up_m, down_m = self.drainage.shallowest(index, start, level_m)
-        too_deep = self.drainage.too_deep(index, start, up_m, down_m)
-        self._ways[key] = down_m, self.drainage.cost(index, start, up_m, down_m, built) + _TOO_DEEP_COST * too_deep
-        return self._ways[key]
-
-    def _evaluate(self, node: int) -> tuple[float, float]:
-        """The level at which its pipe arrives (infinite if it has none), and the cost of that pipe and its heads."""
-        drainage, outflow, level_m, cost = self.drainage, self.outflow, math.inf, 0.0
-        for index, other in self.corridors.touching[node]:
-            if outflow[other] == index:
-                arrival_m = self.down_m[other]
-            elif self.heads.get(index) == other:
-                arrival_m, head_cost = self._way(index, other, math.inf)
-                cost += head_cost
-            else:
-                continue
-            if arrival_m < level_m:
-                level_m = arrival_m
-        if self.discharges.get(node):
-            level_m = min(level_m, drainage.top_m[node])
-        if (index := outflow[node]) >= 0:
-            down_m, own = self._way(index, node, level_m)
-            return down_m, cost + own
-        if node in self.mains:
-            return math.inf, cost + self.well_cost_m * max(drainage.top_m[node] - level_m, 0)
-        return math.inf, cost + _TOO_DEEP_COST * (level_m < drainage.outlet_levels_m.get(node, math.inf))
-
-    def _add_up_flow(self, node: int) -> None:
-        flow_lps = 0.0
-        for index, other in self.corridors.touching[node]:
-            if self.outflow[other] == index:
-                flow_lps += self.house_lps[index] + self.flow_lps[other]
-            elif self.heads.get(index) == other:
-                flow_lps += self.house_lps[index]
-        self.flow_lps[node] = flow_lps
-
-    def _path(self, node: int) -> list[int]:
-        """From a node down to its sink."""
-        path, outflow, reaches = [node], self.outflow, self.corridors.reaches
-        while (index := outflow[node]) >= 0:
-            reach = reaches[index]
-            path.append(node := reach.b if node == reach.a else reach.a)
-        return path
-
-    def _attempt(self, outflows: dict[int, int], heads: dict[int, int | None], onward: list[int], extra: float) -> bool:
-        """Keep the changes if they save more than ``extra``. ``outflows`` is listed downstream."""
-        self.moves_left -= 1
-        old_outflows = {node: self.outflow[node] for node in outflows}
-        old_heads = {index: self.heads.get(index) for index in heads}
-        self._set(outflows, heads)
-        before: dict[int, tuple[float, float]] = {}
-
-        def refresh(node: int) -> bool:
-            down_m = self.down_m[node]
-            before.setdefault(node, (down_m, self.cost[node]))
-            self.down_m[node], self.cost[node] = self._evaluate(node)
-            return self.down_m[node] != down_m
-
-        def follow(node: int) -> bool:
-            """Carry a change downstream. False once it runs too deep."""
-            while True:
-                moved = refresh(node)
-                if self.cost[node] > before[node][1] + _TOO_DEEP_COST / 2:
-                    return False
-                if not moved or self.outflow[node] < 0:
-                    return True
-                node = self._below(node)
-
-        # The side that loses flow goes first, so that the other never meets its stale levels.
-        for node in outflows:
-            refresh(node)
-        self.hopeless = follow(onward[-1]) and not all(map(follow, onward[:-1]))
-        if extra + sum(self.cost[node] - cost for node, (_, cost) in before.items()) < -_GAIN:
-            self.changed.update(node for node, was in before.items() if was != (self.down_m[node], self.cost[node]))
-            self.changed.update(outflows, onward)
-            for node in (*outflows, *(below for start in onward for below in self._path(start))):
-                self._add_up_flow(node)
-            return True
-        self._set(old_outflows, old_heads)
-        for node, (down_m, cost) in before.items():
-            self.down_m[node], self.cost[node] = down_m, cost
+def _improve_reach(state: Estimate, index: int) -> bool:
+    """Make the first move that pays with a reach that is not in the tree."""
+    reach = state.corridors.reaches[index]
+    if index in (state.outflow[reach.a], state.outflow[reach.b]):
         return False
+    a, b = state.path(reach.a), state.path(reach.b)
+    if index in state.heads and _flip_head(state, index, *((b, a) if state.heads[index] == reach.a else (a, b))):
+        return True
+    if a[-1] not in state.sink_rate or b[-1] not in state.sink_rate:
+        return False
+    return any(move(state, index, *paths) for paths in ((a, b), (b, a)) for move in (_reroute, _remove_station))
 
-    def _set(self, outflows: dict[int, int], heads: dict[int, int | None]) -> None:
-        for node, index in outflows.items():
-            self.outflow[node] = index
-        for index, start in heads.items():
-            if start is None:
-                self.heads.pop(index, None)
-            else:
-                self.heads[index] = start
 
-    def _turned(self, path: list[int], leaving: int) -> dict[int, int]:
-        """The outflows that send a path's flow back up to its first node, which leaves by a new reach."""
-        outflows = {path[at]: self.outflow[path[at - 1]] for at in range(len(path) - 1, 0, -1)}
-        return outflows | {path[0]: leaving}
+def _flip_head(state: Estimate, index: int, own: list[int], theirs: list[int]) -> bool:
+    """Let a street that drains down the path ``own`` drain down ``theirs``."""
+    rate = state.sink_rate.get(theirs[-1], math.inf) - state.sink_rate.get(own[-1], math.inf)
+    extra = rate * state.corridors.house_lps[index]
+    arrival_m, cost = state.way(index, own[0], math.inf)
+    room = state.relief(own[0], index, math.inf) - cost - extra - LEAST_GAIN
+    return state.knock_on(theirs[0], index, arrival_m, room) < room and state.attempt(
+        {}, {index: own[0]}, [theirs[0], own[0]], extra
+    )
 
-    def _reroutes(self, node: int, index: int, other: int) -> Iterator[bool]:
-        """Try sending a node down a reach that is not in the tree."""
-        own, theirs = self._path(node), self._path(other)
-        shared = set(theirs)
-        if theirs[-1] not in self.sink_rate or own[-1] not in self.sink_rate:
-            return
-        rate = self.sink_rate[theirs[-1]] - self.sink_rate[own[-1]]
-        for at, cut in enumerate(own[: min(_MOST_TURNED, len(own) - 1)]):
-            if cut in shared:
-                break
-            old, parent = self.outflow[cut], own[at + 1]
-            if self.down_m[cut] == math.inf and index not in self.heads:
-                continue  # nothing flows there
-            outflows, extra = self._turned(own[: at + 1], index), rate * self.flow_lps[cut]
-            for start in (cut, parent) if self.corridors.reaches[old].houses else (None,):
-                yield self._attempt(outflows, {index: None, old: start}, [other, parent], extra)
-            if self.hopeless:
-                return  # turning more reaches round would only arrive deeper
-        station = own[-1]
-        if (
-            station not in shared
-            and station in self.mains
-            and station not in self.corridors.outlets
-            and len(own) <= _MOST_TURNED_TO_STATION
-        ):
-            main, flow_lps = self.mains.pop(station), self.station_lps[station]
-            saved = self.drainage.rates.lift_station() + pumping_cost(
-                self.drainage, flow_lps, main.length_m, main.rise_m
+
+def _reroute(state: Estimate, index: int, own: list[int], theirs: list[int]) -> bool:
+    """Cut the path ``own`` a little way down, and send what lies above the cut by a reach into ``theirs``.
+
+    Few moves pay, so each is first priced without being made. The two paths are taken as if they never met,
+    which can only flatter it.
+    """
+    way, corridors, shared = state.way, state.corridors, set(theirs)
+    rate = state.sink_rate[theirs[-1]] - state.sink_rate[own[-1]]
+    turned: list[tuple[int, int, float]] = []  # downstream: (reach, start, the level of what else enters there)
+    leaving, freed = index, 0.0
+    for cut, parent in pairwise(own[: _MOST_TURNED + 1]):
+        if cut in shared:
+            break
+        others_m, heads_cost = state.others(cut, leaving)
+        turned.insert(0, (leaving, cut, others_m))
+        freed += state.cost[cut] - heads_cost
+        leaving = old = state.outflow[cut]
+        if state.down_m[cut] == math.inf and index not in state.heads:
+            continue  # nothing flows there
+        # The reach that is cut becomes a head, from either end.
+        for start in (cut, parent) if corridors.reaches[old].houses else (None,):
+            head_m, cost = (math.inf, 0.0) if start is None else way(old, start, math.inf)
+            level_m, left_m = (head_m, math.inf) if start == parent else (math.inf, head_m)
+            for reach, node, others_m in turned:
+                level_m, own_cost = way(reach, node, level_m if level_m < others_m else others_m)
+                cost += own_cost
+            if start != parent and cost > freed + TOO_DEEP_COST / 2:
+                return False  # turning more reaches round would only arrive deeper
+            extra = rate * (state.flow_lps[cut] + (corridors.house_lps[old] if start == parent else 0.0))
+            room = freed + state.relief(parent, old, left_m) - cost - extra - LEAST_GAIN
+            if state.knock_on(theirs[0], index, level_m, room) < room and state.attempt(
+                {node: reach for reach, node, _ in turned}, {index: None, old: start}, [theirs[0], parent], extra
+            ):
+                return True
+    return False
+
+
+def _remove_station(state: Estimate, index: int, own: list[int], theirs: list[int]) -> bool:
+    """Turn round the whole path ``own``, so that its station's flow leaves by a reach into ``theirs``."""
+    station, drainage = own[-1], state.drainage
+    if station == theirs[-1] or station in state.corridors.outlets or len(own) > _MOST_TURNED_TO_STATION:
+        return False
+    main, flow_lps = state.mains.pop(station), state.station_lps[station]
+    saved = drainage.rates.lift_station() + pumping_cost(drainage, flow_lps, main.length_m, main.rise_m)
+    extra = (state.sink_rate[theirs[-1]] - state.sink_rate[state.path(main.end)[-1]]) * flow_lps - saved
+    outflows = {node: state.outflow[above] for node, above in pairwise(own[::-1])} | {own[0]: index}
+    if state.attempt(outflows, {index: None}, [theirs[0]], extra):
+        state.plan_mains(list(state.mains))
+        return True
+    state.mains[station] = main
+    return False
+
+
+def _shift_station(state: Estimate, station: int) -> None:
+    """Up one of its sewers, for as long as that pays."""
+    drainage, corridors = state.drainage, state.corridors
+    main, flow_lps = state.mains[station], state.station_lps[station]
+    for index, node in corridors.touching[station]:
+        if state.outflow[node] == index and station not in corridors.outlets:
+            length_m, crest_m, entered = next(way[1:] for way in drainage.paths_from(node) if way[0] == main.end)
+            shifted = Main(
+                main.end, path_to(corridors, entered, main.end), length_m, crest_m - corridors.ground_m[node]
             )
-            extra = (self.sink_rate[theirs[-1]] - self.sink_rate[self._path(main.end)[-1]]) * flow_lps - saved
-            if self._attempt(self._turned(own, index), {index: None}, [other], extra):
-                self._plan_mains(list(self.mains))
-                yield True
-            self.mains[station] = main
+            costs = [pumping_cost(drainage, flow_lps, m.length_m, m.rise_m) for m in (shifted, main)]
+            state.mains[node] = shifted
+            del state.mains[station]
+            if state.attempt({station: index, node: -1}, {}, [node], costs[0] - costs[1]):
+                state.sink_rate[node], state.station_lps[node] = state.sink_rate.pop(station), flow_lps
+                _shift_station(state, node)
+                return
+            state.mains[station] = main
+            del state.mains[node]
 
-    def _improve_reach(self, index: int) -> bool:
-        reach = self.corridors.reaches[index]
-        if index in (self.outflow[reach.a], self.outflow[reach.b]):
-            return False
-        if index in self.heads and self._attempt(
-            {}, {index: reach.other(self.heads[index])}, [reach.a, reach.b], self._flip_cost(index)
-        ):
-            return True
-        return any(self._reroutes(reach.a, index, reach.b)) or any(self._reroutes(reach.b, index, reach.a))
 
-    def _flip_cost(self, index: int) -> float:
-        start = self.heads[index]
-        new, old = (
-            self.sink_rate.get(self._path(end)[-1], math.inf)
-            for end in (start, self.corridors.reaches[index].other(start))
-        )
-        return (new - old) * self.house_lps[index]
-
-    def _main_to(self, station: int, end: int) -> Main:
-        corridors = self.corridors
-        length_m, crest_m, entered = next(found[1:] for found in paths_from(corridors, station) if found[0] == end)
-        return Main(end, path_to(corridors, entered, end), length_m, crest_m - corridors.ground_m[station])
-
-    def _shift_station(self, station: int) -> bool:
-        main, flow_lps = self.mains[station], self.station_lps[station]
-        for index, node in self.corridors.touching[station]:
-            if self.outflow[node] == index and station not in self.corridors.outlets:
-                shifted = self._main_to(node, main.end)
-                costs = [pumping_cost(self.drainage, flow_lps, m.length_m, m.rise_m) for m in (shifted, main)]
-                self.mains[node] = shifted
-                del self.mains[station]
-                if self._attempt({station: index, node: -1}, {}, [node], costs[0] - costs[1]):
-                    self.sink_rate[node], self.station_lps[node] = self.sink_rate.pop(station), flow_lps
-                    self._shift_station(node)
-                    return True
-                self.mains[station] = main
-                del self.mains[node]
-        return False
-
-    def _add_station(self, node: int) -> bool:
-        """One that lifts the sewer back to its least cover at the next node."""
-        drainage, index = self.drainage, self.outflow[node]
-        if index < 0 or self.down_m[node] > drainage.top_m[below := self._below(node)] - _DEEP_M:
-            return False
-        reach = self.corridors.reaches[index]
-        self.mains[node] = Main(below, [index], reach.length_m, max(drainage.top_m[below] - drainage.top_m[node], 0))
-        self.discharges[below] += 1
-        extra = drainage.rates.lift_station() + pumping_cost(
-            drainage, self.flow_lps[node], reach.length_m, self.mains[node].rise_m
-        )
-        if self._attempt({node: -1}, {index: node if reach.houses else None}, [below], extra):
-            self._plan_mains(list(self.mains))
-            return True
-        self.discharges[below] -= 1
-        del self.mains[node]
-        return False
-
-    def run(self, seed: int) -> None:
-        """Each round looks everywhere once, then only beside what changed, and then plans the mains again."""
-        rng, corridors = random.Random(seed), self.corridors
-        for _ in range(_ROUNDS):
-            nearby = set(range(len(self.outflow)))
-            while nearby and self.moves_left > 0:
-                order = sorted({index for node in nearby for index, _ in corridors.touching[node]})
-                rng.shuffle(order)
-                self.changed = set()
-                for index in order:
-                    if self.moves_left > 0:
-                        self._improve_reach(index)
-                for station in [station for station in self.mains if station in nearby]:
-                    self._shift_station(station)
-                for node in sorted(nearby):
-                    self._add_station(node)
-                nearby = self.changed | {other for node in self.changed for _, other in corridors.touching[node]}
-            self._plan_mains(list(self.mains))
-
-    def total(self) -> float:
-        drainage = self.drainage
-        return sum(self.cost) + sum(
-            drainage.rates.lift_station()
-            + pumping_cost(drainage, self.station_lps[station], main.length_m, main.rise_m)
-            for station, main in self.mains.items()
-        )
-
-    def result(self) -> Routing:
-        return Routing(self.outflow, self.heads, {node: main.reaches for node, main in self.mains.items()}, self.fed)
+def _add_station(state: Estimate, node: int) -> None:
+    """One that lifts the sewer back to its least cover at the next node."""
+    drainage, index = state.drainage, state.outflow[node]
+    if index < 0:
+        return
+    reach = state.corridors.reaches[index]
+    if state.down_m[node] > drainage.top_m[below := reach.other(node)] - _DEEP_M:
+        return
+    main = Main(below, [index], reach.length_m, max(drainage.top_m[below] - drainage.top_m[node], 0))
+    extra = drainage.rates.lift_station() + pumping_cost(drainage, state.flow_lps[node], main.length_m, main.rise_m)
+    if extra > state.cost[node] + state.relief(below, index, drainage.top_m[below]):
+        return
+    state.mains[node] = main
+    state.discharges[below] += 1
+    if state.attempt({node: -1}, {index: node if reach.houses else None}, [below], extra):
+        state.plan_mains(list(state.mains))
+    else:
+        state.discharges[below] -= 1
+        del state.mains[node]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from modelgen.designers.solids_free.profile import SolidsFreeDesigner
 from modelgen.domain.network import Connection, Network
 from modelgen.layout.drainage import Routing
-from modelgen.layout.mains import paths_from
+from modelgen.layout.paths import paths_from
 from modelgen.layout.tree import main_end
 from modelgen.messages import msg
 

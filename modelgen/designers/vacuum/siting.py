@@ -9,7 +9,7 @@ from modelgen.designers.vacuum.budget import atmosphere_share
 from modelgen.layout.corridors import Corridors
 from modelgen.layout.drainage import Routing
 from modelgen.layout.given_routing import as_drawn
-from modelgen.layout.mains import path_to, paths_from
+from modelgen.layout.paths import path_to, paths_from
 from modelgen.rulebook import Criteria
 
 _LOSS_PER_RISE = 0.67  # a lift's static loss over its height
