@@ -2,9 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
-
-import numpy as np
+from functools import cache, partial
 
 from modelgen.costs.quantities import price_network
 from modelgen.designers.context import Context
@@ -34,6 +32,9 @@ class SewerKind:
     solids: bool
     drain_margin_m: float = 0.0  # kept between the sewer and each house, beyond the lateral's fall
 
+    def node_price(self, depth_m: Floats) -> Floats:
+        return self.node_cost + self.node_cost_per_m * depth_m
+
 
 class SewerDesigner:
     def __init__(self, context: Context, kind: SewerKind) -> None:
@@ -41,6 +42,7 @@ class SewerDesigner:
         self.criteria = context.project.standard[kind.style.system]
         self.station_criteria = context.project.standard["station"]
         self.given = context.corridors.given_pipes
+        self._metre_cost = cache(lambda mm, paved: partial(context.rates.laid_m, "sewer_m", mm, paved=paved))
 
     def drainage(self) -> Drainage:
         return Drainage(self.context.corridors, self.envelope(), self.context.rates)
@@ -180,11 +182,9 @@ class SewerDesigner:
                 0.0 if network.nodes[pipe.start].kind == "lift_station" else widest_mm[pipe.start],
             )
             widest_mm[pipe.end] = max(widest_mm[pipe.end], sizes[-1][0].inner_mm)
-            chainage_m, ground_m = np.array(pipe.ground).T
+            ground_m = pipe.ground[0][1]
             # A main discharges freely at its own cover, and an inflow enters as a house drain would.
-            highest_m = (
-                ground_m[0] - self.station_criteria.number("min_cover_m") if pipe.start in receiving else math.inf
-            )
+            highest_m = ground_m - self.station_criteria.number("min_cover_m") if pipe.start in receiving else math.inf
             node = network.nodes[pipe.start]
             node.inlet = node.inflow_lps > 0 or bool(
                 given
@@ -193,13 +193,12 @@ class SewerDesigner:
                 and not served[pipe.id]
             )
             if node.inlet:
-                highest_m = min(highest_m, ground_m[0] - criteria.number("drain_depth_m") - self.kind.drain_margin_m)
+                highest_m = min(highest_m, ground_m - criteria.number("drain_depth_m") - self.kind.drain_margin_m)
             spans.append(
                 Span(
                     pipe.start,
                     pipe.end,
-                    chainage_m,
-                    ground_m,
+                    pipe.ground,
                     [self.priced(pipe, *option) for option in sizes],
                     self._taps(pipe, served[pipe.id]),
                     *self.context.corridors.given_levels(pipe.id),
@@ -245,27 +244,19 @@ class SewerDesigner:
         return list(useful_sizes(criteria, pipe, upstream_mm, steepest))
 
     def priced(self, pipe: Pipe, size: PipeSize, least: float, greatest: float) -> Size:
-        kind = self.kind
-        metre_cost = partial(self.context.rates.laid_m, "sewer_m", size.nominal_mm, paved=not pipe.easement)
-        return Size(
-            size.inner_mm / 1000,
-            least,
-            greatest,
-            metre_cost,
-            lambda depth_m: kind.node_cost + kind.node_cost_per_m * depth_m,
-        )
+        metre_cost = self._metre_cost(size.nominal_mm, not pipe.easement)
+        return Size(size.inner_mm / 1000, least, greatest, metre_cost, self.kind.node_price)
 
     def _highest_crown_m(self, house: Connection) -> float:
         assert house.drain_m is not None
         return house.drain_m - self.criteria.number("lateral_slope") * house.lateral_m - self.kind.drain_margin_m
 
-    def _taps(self, pipe: Pipe, houses: list[Connection]) -> Floats:
-        rows = [
+    def _taps(self, pipe: Pipe, houses: list[Connection]) -> list[tuple[float, float, float]]:
+        return [
             (house.chainage_m / pipe.length_m, self._highest_crown_m(house), self.kind.house_pump_cost)
             for house in houses
             if house.status == "gravity"
         ]
-        return np.array(rows).reshape(-1, 3)
 
     def _connect_houses(self, network: Network) -> None:
         for house in network.connections:

@@ -66,8 +66,7 @@ def test_it_finds_the_known_least_cost():
         Span(
             str(row.Index),
             str(int(row.downstream_pipe)) if row.downstream_pipe in pipes.index else "outlet",
-            np.array([0.0, row.length_m]),
-            np.array([row.ground_up_m, row.ground_down_m]),
+            [(0.0, row.ground_up_m), (row.length_m, row.ground_down_m)],
             [option for d in DIAMETERS_M if (option := size(d, row.design_flow_lps)).min_slope < 0.02],
         )
         for row in pipes.itertuples()

@@ -1,6 +1,7 @@
 """The dynamic programme against exhaustive search."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -26,14 +27,14 @@ def random_spans(seed):
         steepest = rng.choice([0.012, 1.0])
         sizes = [size(0.2, rng.choice([0.004, 0.008, 0.012]), steepest), size(0.4, 0.004, steepest)]
         taps = np.array([[0.0, ground[start] - 1 - STEP_M * rng.integers(0, 4), rng.uniform(50, 500)]])
-        spans.append(Span(start, end, np.array([0, LENGTH_M]), np.array([ground[start], ground[end]]), sizes, taps))
+        spans.append(Span(start, end, [(0, ground[start]), (LENGTH_M, ground[end])], sizes, taps))
     return spans
 
 
 def ways(span):
     """Every (size, crown up, crown down, cost) on the grid."""
     for pipe, cover_up, cover_down in itertools.product(span.sizes, *[np.arange(1.0, 2.3, STEP_M)] * 2):
-        up, down = span.ground_m - (cover_up, cover_down)
+        up, down = np.array(span.ground)[:, 1] - (cover_up, cover_down)
         fits = pipe.min_slope - 1e-9 <= (up - down) / LENGTH_M <= pipe.max_slope + 1e-9
         if fits and max(cover_up, cover_down) + pipe.diameter_m <= LIMITS.max_depth_m + 1e-9:
             cost = LENGTH_M * pipe.metre_cost((cover_up + cover_down) / 2 + pipe.diameter_m)
@@ -41,7 +42,7 @@ def ways(span):
             yield pipe.diameter_m, up, down, cost
 
 
-def exhaustive(spans):
+def exhaustive(spans, limits):
     """The cost of every combination, with one array axis for each pipe."""
     tables = [np.array(list(ways(span))).reshape(-1, 4) for span in spans]
     axes = [
@@ -54,15 +55,18 @@ def exhaustive(spans):
     for (upper, above), (lower, below) in itertools.permutations(zip(spans, axes, strict=True), 2):
         if upper.end == lower.start:
             drop = (above[2] - above[0]) - (below[1] - below[0])
-            allowed = (above[2] >= below[1] - 1e-9) & (above[0] <= below[0]) & (drop <= LIMITS.max_drop_m + 1e-9)
-            total = total + np.where(allowed, LIMITS.drop_cost * (drop > LIMITS.free_drop_m + 1e-9), np.inf)
+            allowed = (above[2] >= below[1] - 1e-9) & (above[0] <= below[0]) & (drop <= limits.max_drop_m + 1e-9)
+            total = total + np.where(allowed, limits.drop_cost * (drop > limits.free_drop_m + 1e-9), np.inf)
     return total.min()
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_matches_exhaustive_search(seed):
+@pytest.mark.parametrize(
+    "limits", [LIMITS, replace(LIMITS, max_drop_m=np.inf, free_drop_m=np.inf)], ids=["drops", "free"]
+)
+def test_matches_exhaustive_search(seed, limits):
     spans = random_spans(seed)
-    cost, best = lay(spans, {"out": Sink()}, LIMITS)[1], exhaustive(spans)
+    cost, best = lay(spans, {"out": Sink()}, limits)[1], exhaustive(spans, limits)
     if np.isinf(best):
         assert cost >= BREACH_COST
     else:
@@ -71,15 +75,15 @@ def test_matches_exhaustive_search(seed):
 
 def test_pays_for_a_wider_pipe_upstream_to_stay_shallow_below():
     """A greedy pass would take the cheap steep pipe first, and dig all the rest deeper."""
-    flat = np.array([0, LENGTH_M]), np.array([10.0, 10.0])
-    spans = [Span("a", "b", *flat, [size(0.2, 0.012, 1), size(0.25, 0.002, 1)])]
-    spans += [Span(start, end, *flat, [size(0.25, 0.002, 1)]) for start, end in ("bc", "cd", "de")]
+    flat = [(0, 10.0), (LENGTH_M, 10.0)]
+    spans = [Span("a", "b", flat, [size(0.2, 0.012, 1), size(0.25, 0.002, 1)])]
+    spans += [Span(start, end, flat, [size(0.25, 0.002, 1)]) for start, end in ("bc", "cd", "de")]
     laid, _ = lay(spans, {"e": Sink()}, LIMITS)
     assert laid[0].size == 1
     assert laid[-1].invert_down_m == pytest.approx(10 - 1 - 0.25 - 4 * 0.1)
 
 
 def test_keeps_cover_under_a_sag_between_manholes():
-    span = Span("a", "b", np.array([0, 25.0, 50]), np.array([10, 9.3, 10]), [size(0.2, 0.004, 1)])
+    span = Span("a", "b", [(0, 10), (25, 9.3), (50, 10)], [size(0.2, 0.004, 1)])
     (laid,), _ = lay([span], {"b": Sink()}, LIMITS)
     assert (laid.invert_up_m + laid.invert_down_m) / 2 + 0.2 == pytest.approx(9.3 - 1.0)

@@ -35,7 +35,7 @@ class SolidsFreeDesigner(SewerDesigner):
         return super().rank(network)
 
     def drop_rules(self) -> tuple[float, float, float]:
-        return 1e3, 1e3, 0.0
+        return math.inf, math.inf, 0.0
 
     def may_run_full(self, flow_lps: float, inner_mm: float) -> bool:
         """Only where the peak flow cleans the full bore."""

@@ -1,0 +1,61 @@
+"""What is to be laid, within what limits, and the answer."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from modelgen.domain.exhibits import Point
+from modelgen.domain.site import Floats
+
+BREACH_COST = 1e9  # for each metre by which a limit is missed, and once more for missing it
+
+ByDepth = Callable[[Floats], Floats]  # sizes that share one are priced together
+
+
+@dataclass(frozen=True, slots=True)
+class Size:
+    """A diameter that one pipe may take, and the slopes at which it carries that pipe's flow."""
+
+    diameter_m: float
+    min_slope: float
+    max_slope: float
+    metre_cost: ByDepth  # by mean depth to the invert; deeper is never cheaper
+    node_cost: ByDepth  # of the manhole at its start, by depth
+    head_m: float = 0.0  # a sealed pipe's grade line may stand this far over its least cover
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    start: str
+    end: str
+    ground: Sequence[Point]  # (chainage, level), both ends included
+    sizes: Sequence[Size]
+    # Rows of (share of the length, highest crown that drains a house, cost of pumping it instead).
+    taps: Sequence[tuple[float, float, float]] = ()
+    invert_up_m: float | None = None
+    invert_down_m: float | None = None
+    highest_start_m: float = math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class Sink:
+    invert_m: float | None = None  # of the receiving sewer
+    cost_per_m: float = 0.0  # of arriving lower
+    free_drop: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    cover_m: float
+    max_depth_m: float
+    max_drop_m: float
+    free_drop_m: float  # a greater drop needs a structure
+    drop_cost: float
+    kept: int = 48  # ways kept for each pipe and size
+
+
+@dataclass(frozen=True, slots=True)
+class Laid:
+    size: int  # index in the span's sizes
+    invert_up_m: float
+    invert_down_m: float
