@@ -9,7 +9,7 @@ import typer
 
 import modelgen
 from modelgen.cli import console
-from modelgen.cli.startup import lean_process, load_gdal_alone
+from modelgen.cli.startup import lean_process, load_gdal_alone, second_core
 from modelgen.errors import InputError
 from modelgen.messages import DEFAULT_LANGUAGE, Language, msg
 
@@ -56,8 +56,8 @@ def design(
     quiet: Quiet = False,
 ) -> None:
     """Design a sewer, simulate it and check it."""
-    load_gdal_alone()
-    with console.progress(quiet) as progress:
+    with second_core(), console.progress(quiet) as progress:
+        load_gdal_alone()
         result = modelgen.design(project, system=system, run=run, effort=effort, lang=lang, progress=progress)
         progress(msg("progress.write").text(result.language), None)
         folder = result.write(output or project.parent / "results" / system, overwrite=overwrite)
@@ -76,7 +76,7 @@ def compare(
     quiet: Quiet = False,
 ) -> None:
     """Design every kind of sewer on one site, and recommend one by life-cycle cost."""
-    with console.progress(quiet) as progress:
+    with second_core(), console.progress(quiet) as progress:
         result = modelgen.compare(project, run=run, effort=effort, lang=lang, progress=progress)
         progress(msg("progress.write").text(result.language), None)
         folder = result.write(output or project.parent / "results" / "compare", overwrite=overwrite)

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from importlib import import_module
 
 
@@ -26,3 +26,10 @@ def load_gdal_alone() -> None:
             import_module("pyogrio")
         finally:
             del sys.modules["pandas"]
+
+
+def second_core() -> AbstractContextManager[None]:
+    """A helper for the layout search and the drawing."""
+    from modelgen.processes.helper import helping
+
+    return helping("modelgen.layout.search", "modelgen.report.cad_plan", "ezdxf")

@@ -2,13 +2,14 @@
 
 import json
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+from modelgen.processes.launch import private_pipe
 
 # Plain names, relative to the scratch folder: the engines fail on accented paths.
 MODEL, REPORT, OUTPUT, RESULT, PROGRESS = "model.inp", "model.rpt", "model.out", "result.json", "progress"
@@ -18,8 +19,9 @@ Job = dict[str, Any]
 
 def serve(work: Callable[[Job, Callable[[float], None]], Job]) -> None:
     """Read the job from standard input, do it, and leave the result in a file."""
-    job = json.loads(sys.stdin.buffer.readline())
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    parent = private_pipe(0)
+    job = json.loads(parent.readline())
+    threading.Thread(target=_leave_with_parent, args=[parent.fileno()], daemon=True).start()
     told = time.monotonic()
 
     def progress(fraction: float) -> None:
@@ -33,8 +35,8 @@ def serve(work: Callable[[Job, Callable[[float], None]], Job]) -> None:
     os._exit(0)
 
 
-def _leave_with_parent() -> None:
+def _leave_with_parent(pipe: int) -> None:
     """The pipe closes when the parent dies, however it dies."""
-    while os.read(sys.stdin.fileno(), 1):
+    while os.read(pipe, 1):
         pass
     os._exit(1)

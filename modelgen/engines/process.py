@@ -1,21 +1,21 @@
 """Run an engine in a child process and a scratch folder: it may abort, and it writes where it stands."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 from modelgen.engines.child import MODEL, PROGRESS, REPORT, RESULT
 from modelgen.messages import Message, msg
+from modelgen.processes.launch import command, environment
 
 Progress = Callable[[float], None]
 
@@ -69,16 +69,13 @@ def _reported_errors(folder: Path) -> str:
 def _wait(
     worker: str, job: Mapping[str, Any], folder: Path, progress: Progress | None, time_limit_s: float | None
 ) -> Message | None:
-    # The child is a fresh interpreter that imports only the worker, so a user's script never runs twice.
-    paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path if path)
-    environment = os.environ | {"PYTHONPATH": paths, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    environment |= dict.fromkeys(("TMP", "TEMP", "TMPDIR"), str(folder))
+    variables = environment() | dict.fromkeys(("TMP", "TEMP", "TMPDIR"), str(folder))
     started, log = time.monotonic(), folder / "child.log"
     with log.open("wb") as output:
         child = subprocess.Popen(
-            [sys.executable, "-P", "-m", worker],
+            command(worker),
             cwd=folder,
-            env=environment,
+            env=variables,
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
@@ -88,9 +85,10 @@ def _wait(
         with suppress(OSError):  # a child that died at once is reported below
             child.stdin.write(json.dumps(job).encode() + b"\n")
             child.stdin.flush()
-        while child.poll() is None:
-            with suppress(subprocess.TimeoutExpired):
-                child.wait(0.1)
+        waiting = Thread(target=child.wait, daemon=True)  # a wait with a timeout would poll, and see the end late
+        waiting.start()
+        while waiting.is_alive():
+            waiting.join(0.1)
             if time_limit_s is not None and time.monotonic() - started > time_limit_s:
                 return msg("engine.timed_out", seconds=time_limit_s)
             if progress:

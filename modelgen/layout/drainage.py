@@ -81,6 +81,9 @@ class Drainage:
 
         self._paths: dict[int, Paths] = {}
 
+    def __reduce__(self) -> tuple[type["Drainage"], tuple[Corridors, Envelope, Rates]]:
+        return Drainage, (self.corridors, self.envelope, self.rates)
+
     def paths_from(self, start: int) -> Paths:
         """A station's main is planned many times, so its paths are found once."""
         self._paths[start], paths = tee(self._paths.get(start) or paths_from(self.corridors, start))

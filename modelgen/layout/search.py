@@ -6,12 +6,14 @@ shifts a station. The order is seeded and the number of moves is bounded: the cl
 
 import math
 import random
+from collections.abc import Callable
 from itertools import pairwise
 
 from modelgen.layout.drainage import Drainage, Routing
 from modelgen.layout.estimate import LEAST_GAIN, TOO_DEEP_COST, Estimate
 from modelgen.layout.mains import Main, pumping_cost
 from modelgen.layout.paths import path_to
+from modelgen.processes.helper import aside
 
 _LOOKS_PER_NODE = 25
 _ROUNDS = 2
@@ -21,11 +23,22 @@ _DEEP_M = 1.8  # under the least cover: only there can one more station pay
 _MOST_STARTS, _NODES_SEARCHED = 5, 4_000  # a large town gets one start
 
 
-def improve(drainage: Drainage, routing: Routing) -> Routing:
-    """The order of the moves decides where a search ends, so it is made from several seeds."""
-    start = Estimate(drainage, routing)
+def improving(drainage: Drainage, routing: Routing) -> Callable[[], Routing]:
+    """Start a search, and return what finishes it.
+
+    The order of the moves decides where a search ends, so it is made from several seeds.
+    """
     seeds = range(min(max(_NODES_SEARCHED // len(routing.outflow), 1), _MOST_STARTS))
-    return min((_searched(start.fork(), seed) for seed in seeds), key=Estimate.total).routing()
+    half = len(seeds) // 2
+    later = aside(_from_seeds, drainage, routing, seeds[half:])
+    return lambda: min([*_from_seeds(drainage, routing, seeds[:half]), *later()], key=lambda found: found[0])[1]
+
+
+def _from_seeds(drainage: Drainage, routing: Routing, seeds: range) -> list[tuple[float, Routing]]:
+    if not seeds:
+        return []
+    start = Estimate(drainage, routing)
+    return [(state.total(), state.routing()) for state in (_searched(start.fork(), seed) for seed in seeds)]
 
 
 def _searched(state: Estimate, seed: int) -> Estimate:

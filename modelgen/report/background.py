@@ -10,8 +10,10 @@ import shapely
 from modelgen.domain.exhibits import Point
 from modelgen.domain.site import Project, Site
 
+Backdrop = tuple[Sequence[Sequence[Point]], Sequence[Sequence[Point]]]  # streets and parcels
 
-def background(project: Project) -> tuple[list[list[Point]], list[list[Point]]]:
+
+def background(project: Project) -> Backdrop:
     site = project.source
     if not isinstance(site, Site):
         return [], []

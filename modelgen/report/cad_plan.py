@@ -3,14 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 
 from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language, Message, msg
-from modelgen.report.background import background
+from modelgen.report.background import Backdrop
 from modelgen.report.drawing import Label
 from modelgen.report.dxf import Dxf, Layer, Symbol
 from modelgen.report.findings import Verdict
@@ -64,10 +64,23 @@ _SYMBOLS = {
 _MARGIN_M = 40.0
 
 
-def write_cad_plan(
-    outcome: Outcome, verdict: Verdict, profiles: Sequence[Profile], path: Path, language: Language
-) -> None:
-    network = outcome.network
+@dataclass(frozen=True, slots=True)
+class Title:
+    name: str
+    lines: list[str]
+    schematic: bool
+
+    @classmethod
+    def of(cls, outcome: Outcome, verdict: Verdict, language: Language) -> "Title":
+        project, system = outcome.project, Message(f"term.{outcome.system}").text(language)
+        lines = [f"{system} - {project.standard.title}", verdict.headline.text(language)]
+        lines += [project.crs] if project.crs and project.crs.startswith("EPSG:") else []
+        return cls(project.name, lines, getattr(project.source, "schematic", False))
+
+
+def cad_plan(
+    network: Network, title: Title, backdrop: Backdrop, profiles: Sequence[Profile], language: Language
+) -> bytes:
     layers = {
         key: Layer(
             Message(f"report.layer_{key}").text(language),
@@ -78,7 +91,7 @@ def write_cad_plan(
         for key, pen in _LAYERS.items()
     }
     dxf = Dxf(layers, _SYMBOLS)
-    streets, parcels = background(outcome.project)
+    streets, parcels = backdrop
     for layer, lines in (("streets", streets), ("parcels", parcels)):
         for line in lines:
             dxf.line(layer, line)
@@ -90,14 +103,13 @@ def write_cad_plan(
     xs, ys = zip(*(own or around or [(0.0, 0.0)]), strict=True)
     left, top = max([*xs, *(x for x, _ in around)]) + _MARGIN_M, max(ys)
     notes = [msg("report.legend_node"), msg("report.legend_pipe"), msg("report.legend_no_slope")]
-    schematic = getattr(outcome.project.source, "schematic", False)
-    notes.append(msg("report.schematic" if schematic else "report.legend_scale"))
+    notes.append(msg("report.schematic" if title.schematic else "report.legend_scale"))
     if crowded:
         notes.append(msg("report.legend_crowded", count=crowded, layer=layers["crowded"].name))
-    bottom = _legend(dxf, outcome, verdict, notes, (left, top), language)
+    bottom = _legend(dxf, network, title, notes, (left, top), language)
     _profiles(dxf, profiles, (left, bottom - _MARGIN_M), language)
     centre = ((min(xs) + max(xs)) / 2, (min(ys) + top) / 2)
-    dxf.save(path, centre, 1.2 * max(top - min(ys), (max(xs) - min(xs)) / 1.5, 100))
+    return dxf.finished(centre, 1.2 * max(top - min(ys), (max(xs) - min(xs)) / 1.5, 100))
 
 
 def _network(dxf: Dxf, network: Network) -> None:
@@ -174,11 +186,8 @@ def _labels(dxf: Dxf, network: Network, reaches: list[Reach], language: Language
     return crowded
 
 
-def _legend(
-    dxf: Dxf, outcome: Outcome, verdict: Verdict, notes: list[Message], corner: Point, language: Language
-) -> float:
+def _legend(dxf: Dxf, network: Network, title: Title, notes: list[Message], corner: Point, language: Language) -> float:
     """Draw down from ``corner``; the result is where it ends."""
-    network, project = outcome.network, outcome.project
     x, y = corner
 
     def write(text: str, height_m: float = 2.5, indent_m: float = 0.0) -> None:
@@ -186,11 +195,9 @@ def _legend(
         y -= 2.2 * height_m
         dxf.text("legend", Label(text, x + indent_m, y, height_m, "start"))
 
-    write(project.name, 5)
-    write(f"{Message(f'term.{outcome.system}').text(language)} - {project.standard.title}")
-    write(verdict.headline.text(language))
-    if project.crs and project.crs.startswith("EPSG:"):
-        write(project.crs)
+    write(title.name, 5)
+    for line in title.lines:
+        write(line)
     write(msg("report.legend").text(language), 3.5)
     for kind in dict.fromkeys(pipe.kind for pipe in network.pipes.values()):
         write(word("kind", kind, language), indent_m=14)

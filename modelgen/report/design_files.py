@@ -8,7 +8,9 @@ from pathlib import Path
 
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language
-from modelgen.report.cad_plan import write_cad_plan
+from modelgen.processes.helper import aside
+from modelgen.report.background import background
+from modelgen.report.cad_plan import Title, cad_plan
 from modelgen.report.design_report import design_verdict, write_report
 from modelgen.report.geopackage import write_geopackage
 from modelgen.report.profiles import network_profiles
@@ -34,6 +36,9 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def write_design(outcome: Outcome, folder: Path, language: Language) -> None:
     """Write into ``folder``, which exists and is empty."""
+    verdict, backdrop = design_verdict(outcome), background(outcome.project)
+    profiles = network_profiles(outcome.network, trusted_run(outcome, "peak"))
+    drawing = aside(cad_plan, outcome.network, Title.of(outcome, verdict, language), backdrop, profiles, language)
     for name, text in outcome.models.items():
         (folder / name).write_text(text, encoding="utf-8", newline="")
     sheets = design_sheets(outcome, language)
@@ -43,9 +48,7 @@ def write_design(outcome: Outcome, folder: Path, language: Language) -> None:
     write_summary(summary, folder / "summary.json")
     with ThreadPoolExecutor(1) as pool:  # GDAL spends most of its time outside Python
         layers = pool.submit(write_geopackage, outcome, sheets, folder / "network.gpkg", language)
-        profiles = network_profiles(outcome.network, trusted_run(outcome, "peak"))
-        write_report(outcome, sheets, summary, profiles, folder / "report.html", language)
-        verdict = design_verdict(outcome)
-        write_cad_plan(outcome, verdict, profiles, folder / "plan.dxf", language)
+        write_report(outcome, sheets, summary, verdict, backdrop, profiles, folder / "report.html", language)
         write_workbook(outcome, verdict, sheets, folder / "tables.xlsx", language)
+        (folder / "plan.dxf").write_bytes(drawing())
         layers.result()

@@ -9,6 +9,7 @@ from modelgen.domain.exhibits import Step
 from modelgen.domain.outcome import Outcome, Quantity
 from modelgen.domain.site import GivenNetwork, Project, Site
 from modelgen.messages import Language, Message, msg
+from modelgen.report.background import Backdrop
 from modelgen.report.findings import Verdict, verdict
 from modelgen.report.formulas import design_formulas
 from modelgen.report.page import fixed, write_page
@@ -36,6 +37,8 @@ def write_report(
     outcome: Outcome,
     sheets: Mapping[str, Sheet],
     summary: Mapping[str, Any],
+    judged: Verdict,
+    backdrop: Backdrop,
     profiles: Sequence[Profile],
     path: Path,
     language: Language,
@@ -51,7 +54,7 @@ def write_report(
         language,
         outcome=outcome,
         summary=summary,
-        verdict=design_verdict(outcome),
+        verdict=judged,
         inputs=list(_inputs(outcome)),
         criteria=_criteria(outcome),
         formulas=design_formulas(outcome),
@@ -59,7 +62,7 @@ def write_report(
         calculations=[exhibit for exhibit in exhibits if not exhibit.title.key.startswith(_STUDY)],
         services=len(services),
         unserved=replace(sheets["connections"], rows=unserved).select(("parcel", "people", "reason")),
-        plan=design_plan(outcome, sheets, profiles, language),
+        plan=design_plan(outcome, sheets, backdrop, profiles, language),
         profiles=[(title, drawing.svg(title)) for title, drawing in drawn],
         profile_styles={style for _, drawing in drawn for style in drawing.lines},
         pipes=replace(sheets["pipes"], rows=sewers).select(_PIPE_COLUMNS),

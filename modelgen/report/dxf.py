@@ -8,9 +8,6 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-
-from ezdxf.filemanagement import new
 
 from modelgen.domain.exhibits import Point
 from modelgen.report.drawing import Label
@@ -40,6 +37,8 @@ class Dxf:
     """Entities name their layer by its key in ``layers``."""
 
     def __init__(self, layers: Mapping[str, Layer], symbols: Mapping[str, Symbol]) -> None:
+        from ezdxf.filemanagement import new  # slow, and needless where the helper draws
+
         self._document = document = new("R2010", units=6)
         document.styles.get("Standard").dxf.font = "arial.ttf"
         document.linetypes.add("DASHED", [3.0, 2.0, -1.0])
@@ -85,13 +84,13 @@ class Dxf:
         where = f"10\n{place[0]:.3f}\n20\n{place[1]:.3f}\n50\n{angle_deg:.1f}\n"
         self._add("INSERT", layer, f"100\nAcDbBlockReference\n2\n{name.upper()}\n{where}")
 
-    def save(self, path: Path, centre: Point, view_height_m: float) -> None:
+    def finished(self, centre: Point, view_height_m: float) -> bytes:
         self._document.set_modelspace_vport(view_height_m, centre)
         self._document.entitydb.handles.reset(f"{_FIRST_HANDLE + len(self._entities):X}")
         stream = io.StringIO()
         self._document.write(stream)
         before, section, after = stream.getvalue().partition("  2\nENTITIES\n")
-        path.write_text("".join([before, section, *self._entities, after]), encoding="utf-8", newline="\n")
+        return "".join([before, section, *self._entities, after]).encode()
 
 
 def _escaped(match: re.Match[str]) -> str:

@@ -10,7 +10,7 @@ from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language, Message
-from modelgen.report.background import background
+from modelgen.report.background import Backdrop
 from modelgen.report.drawing import ticks
 from modelgen.report.palette import (
     CONNECTION_COLOURS,
@@ -48,11 +48,11 @@ class Plan:
 
 
 def design_plan(
-    outcome: Outcome, sheets: Mapping[str, Sheet], profiles: Sequence[Profile], language: Language
+    outcome: Outcome, sheets: Mapping[str, Sheet], backdrop: Backdrop, profiles: Sequence[Profile], language: Language
 ) -> Plan | None:
     spots = [place for notice in outcome.notices for place in notice.places]
     scaled = not getattr(outcome.project.source, "schematic", False)
-    return network_plan(outcome.network, sheets, language, profiles, background(outcome.project), spots, scaled)
+    return network_plan(outcome.network, sheets, language, profiles, backdrop, spots, scaled)
 
 
 def network_plan(
@@ -60,11 +60,11 @@ def network_plan(
     sheets: Mapping[str, Sheet],
     language: Language,
     profiles: Sequence[Profile] = (),
-    backdrop: tuple[Sequence[Sequence[Point]], Sequence[Sequence[Point]]] = ((), ()),
+    backdrop: Backdrop = ((), ()),
     spots: Sequence[Point] = (),
     scaled: bool = False,
 ) -> Plan | None:
-    """``backdrop`` is the streets and the parcels; ``spots`` are the places of warnings."""
+    """``spots`` are the places of warnings."""
     streets, parcels = backdrop
     # Frame the network itself: one stray parcel must not shrink it to a dot.
     framed = [vertex for pipe in network.pipes.values() for vertex in pipe.vertices]

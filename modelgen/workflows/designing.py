@@ -105,7 +105,7 @@ def _run(models: list[Model], mode: RunMode, teller: Teller, settled: Callable[[
         "day": models,
     }[mode]
     if wanted:
-        Thread(target=load_writers).start()
+        Thread(target=load_writers, args=[teller.language]).start()
     return in_parallel(lambda model: model.run(teller.step(msg("progress.run", file=model.file)), settled), wanted)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from modelgen.domain.outcome import Outcome
+from modelgen.messages import Language
 from modelgen.report.summary import design_summary
 from modelgen.report.tables import design_tables
 from modelgen.workflows.output import Writable
@@ -16,9 +17,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def load_writers() -> None:
-    """The CAD and GIS libraries take half a second to import, which is best spent while an engine runs."""
+def load_writers(language: Language) -> None:
+    """Their libraries and templates take a while to load, which is best spent while an engine runs."""
     import_module("modelgen.report.design_files")
+    import_module("modelgen.report.page").load_page("design.html", language)
 
 
 class Design(Writable):

@@ -129,7 +129,7 @@ def test_the_drawing_is_valid_and_in_real_coordinates(written: Path) -> None:
 def test_cad_codes_in_a_name_stay_text(tmp_path: Path) -> None:
     dxf = Dxf({"text": Layer("TEXT", 7)}, {})
     dxf.text("text", Label("a\n0\nEOF %%d 5%", 0, 0, 1))
-    dxf.save(tmp_path / "plan.dxf", (0, 0), 10)
+    (tmp_path / "plan.dxf").write_bytes(dxf.finished((0, 0), 10))
     assert ezdxf.readfile(tmp_path / "plan.dxf").modelspace()[0].dxf.text == "a 0 EOF %%%%%%d 5%"
 
 
