@@ -7,6 +7,7 @@ import numpy as np
 
 from modelgen.costs.prices import PriceBook, annuity_factor, renewal_factor
 from modelgen.costs.trench import trench_items
+from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Network, Pipe, PumpModel
 from modelgen.domain.outcome import Cost, Quantity
 from modelgen.domain.settings import Economy
@@ -85,13 +86,22 @@ def present_worth(lines: list[Quantity], economy: Economy) -> float:
     return sum(line.cost * (annuity if line.yearly else renewal_factor(economy, line.life_years)) for line in lines)
 
 
-def _depths(pipe: Pipe) -> tuple[Floats, Floats]:
-    """Depths to the invert along a pipe, and the length that each stands for."""
-    ground, inverts = np.array(pipe.ground).T, np.array(pipe.inverts).T
-    steps = max(4, int(pipe.length_m / 10))
-    chainage_m = (np.arange(steps) + 0.5) * pipe.length_m / steps
-    depth_m = np.interp(chainage_m, ground[0], ground[1]) - np.interp(chainage_m, inverts[0], inverts[1])
-    return depth_m, np.full(steps, pipe.length_m / steps)
+def _depths(pipes: list[Pipe]) -> tuple[Floats, Floats]:
+    """Depths to the invert along pipes, and the length that each stands for."""
+    length_m = np.array([pipe.length_m for pipe in pipes])
+    steps = np.maximum(length_m // 10, 4).astype(int)
+    step_m = (length_m / steps).repeat(steps)
+    # Placed end to end with a gap, they are interpolated in one call.
+    start_m = (length_m + 1).cumsum() - (length_m + 1)
+    chainage_m = (
+        start_m.repeat(steps) + (np.arange(steps.sum()) - (steps.cumsum() - steps).repeat(steps) + 0.5) * step_m
+    )
+
+    def levels_m(lines: list[list[Point]]) -> Floats:
+        at_m, level_m = np.array([point for line in lines for point in line]).T
+        return np.asarray(np.interp(chainage_m, at_m + start_m.repeat([len(line) for line in lines]), level_m))
+
+    return levels_m([pipe.ground for pipe in pipes]) - levels_m([pipe.inverts for pipe in pipes]), step_m
 
 
 def _add_pipes(bill: _Bill, network: Network, project: Project) -> None:
@@ -100,7 +110,7 @@ def _add_pipes(bill: _Bill, network: Network, project: Project) -> None:
         if not pipe.service:  # priced with the lot, as a lateral is in a gravity sewer
             alike["sewer" if pipe.kind == "gravity" else "pressure", pipe.nominal_mm, not pipe.easement].append(pipe)
     for (use, nominal_mm, paved), pipes in sorted(alike.items()):
-        depth_m, length_m = np.hstack([_depths(pipe) for pipe in pipes])
+        depth_m, length_m = _depths(pipes)
         for item in trench_items(depth_m, nominal_mm, paved, bill.prices, project.ground):
             amount = float(item.per_metre @ length_m)
             assumed = (item.group, f"{item.item.partition('_from_')[0]}_{item.unit}") in bill.prices.assumed

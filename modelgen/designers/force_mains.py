@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from modelgen.designers.context import Context
 from modelgen.designers.pressure_line import crests_and_lows, follow_ground, keep_given_levels
-from modelgen.designers.station import StationSite, design_station
+from modelgen.designers.station import StationSite, design_station, main_bore_mm
 from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.station import Station
@@ -54,8 +54,8 @@ def add_station(
             points += [(offset_m + at_m, level_m) for at_m, level_m in pipe.inverts[bool(points) :]]
         return points
 
-    def designed(diameter_m: float) -> Station:
-        site = StationSite(
+    def site(diameter_m: float) -> StationSite:
+        return StationSite(
             id=node.id,
             mean_inflow_lps=main[0].mean_flow_lps,
             peak_inflow_lps=peak_inflow_lps,
@@ -72,10 +72,9 @@ def add_station(
             main_bore_mm=min(bores_mm.values(), default=None),
             suction_vacuum_m=suction_vacuum_m,
         )
-        return design_station(site, criteria)
 
     # The profile hangs from the crown, so it is laid again once the bore is known.
-    station = designed(designed(_TRIAL_BORE_M).main_diameter_mm / 1000)
+    station = design_station(site(main_bore_mm(site(_TRIAL_BORE_M), criteria) / 1000), criteria)
     profile(station.main_diameter_mm / 1000)
     for pipe in main:
         pipe.diameter_mm, pipe.nominal_mm = (

@@ -11,7 +11,7 @@ from modelgen.messages import msg
 class Settings(BaseModel):
     """A table of a user's file: unknown keys and non-finite numbers are errors."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 LandUse = Literal["domestic", "commercial", "institutional", "industrial"]

@@ -125,8 +125,10 @@ def _uses(layer: Layer, field: str | None, reading: Reading) -> list[LandUse]:
 
 def _tanks(layer: Layer, field: str | None) -> list[bool]:
     values = layer.values(field)
+    if field is None:
+        return [False] * len(values)
     flags = [as_flag(value) for value in values]
     if None in flags:
         i = flags.index(None)
-        raise layer.error(i, field or "", msg("input.want_choice", given=repr(values[i]), choices="1, 0, sí, no"))
+        raise layer.error(i, field, msg("input.want_choice", given=repr(values[i]), choices="1, 0, sí, no"))
     return [bool(flag) for flag in flags]

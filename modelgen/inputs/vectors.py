@@ -21,8 +21,8 @@ from modelgen.messages import Message, msg
 
 __all__ = ["SUFFIXES", "Geometries", "Layer", "LayerInfo", "list_layers", "places", "read_layer", "single_parts"]
 
-_KML, _OSM = (".kml", ".kmz"), (".osm", ".pbf")
-SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".zip", ".dxf", ".dwg", *_KML, *_OSM)
+_GEOJSON, _KML, _OSM = (".geojson", ".json"), (".kml", ".kmz"), (".osm", ".pbf")
+SUFFIXES = (".gpkg", ".shp", *_GEOJSON, ".zip", ".dxf", ".dwg", *_KML, *_OSM)
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,6 +117,10 @@ def _whole(path: Path, source: VectorSource, role: Role, reading: Reading) -> La
         if role not in ("lines", "lots"):
             raise InputError(path, None, msg("input.osm_holds"))
         wanted = ["streets" if role == "lines" else "buildings"]
+    if suffix in _GEOJSON and not wanted:  # it has one layer, and to list it is to parse it all
+        from modelgen.inputs.formats import gis
+
+        return gis.read(path, path.stem)
     names, load = _open(path)
     if len(names) == 1 and [folded(name) for name in wanted] == [folded(path.stem)]:
         wanted = names

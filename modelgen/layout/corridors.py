@@ -1,15 +1,17 @@
 """Where pipes may run: straight reaches between the places that would need a manhole."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-
-import numpy as np
+from itertools import pairwise
+from operator import attrgetter
 
 from modelgen.domain.exhibits import Notice, Point
 from modelgen.domain.network import Connection
 from modelgen.domain.settings import PointLoad
 from modelgen.domain.site import GivenManhole, GivenNetwork, GivenPipe
+
+_CONNECTION_FIELDS = attrgetter(*(part.name for part in fields(Connection)))  # ``replace`` is several times slower
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,11 @@ class Reach:
     @cached_property
     def relief_m(self) -> tuple[float, float, float]:
         """Deepest sag, highest hump and mean height of the ground, from the line between the ends."""
-        chainage_m, level_m = np.array(self.ground).T
-        offset_m = level_m - np.interp(chainage_m, chainage_m[[0, -1]], level_m[[0, -1]])
-        mean_m = np.trapezoid(offset_m, chainage_m) / self.length_m
-        return float(-offset_m.min()), float(offset_m.max()), float(mean_m)
+        (_, first_m), (end_m, last_m) = self.ground[0], self.ground[-1]
+        offsets = [(at_m, level_m - first_m - (last_m - first_m) * (at_m / end_m)) for at_m, level_m in self.ground]
+        area_m2 = sum((x1 - x0) * (z0 + z1) / 2 for (x0, z0), (x1, z1) in pairwise(offsets))
+        heights_m = [height_m for _, height_m in offsets]
+        return -min(heights_m), max(heights_m), area_m2 / self.length_m
 
     def ground_from(self, node: int) -> list[Point]:
         if node == self.a:
@@ -40,10 +43,10 @@ class Reach:
 
     def houses_from(self, node: int) -> list[Connection]:
         """Copies of its houses, with chainages from one of its ends."""
-        return [
-            replace(house, chainage_m=house.chainage_m if node == self.a else self.length_m - house.chainage_m)
-            for house in self.houses
-        ]
+        houses = [Connection(*_CONNECTION_FIELDS(house)) for house in self.houses]
+        for house in houses if node != self.a else ():
+            house.chainage_m = self.length_m - house.chainage_m
+        return houses
 
 
 @dataclass

@@ -37,20 +37,14 @@ def link_pieces(graph: nx.Graph, outlets: list[Point], terrain: Terrain, options
     joined = nx.utils.UnionFind()
     joined.union(*drained)
     points = list(piece_of)
-    # The shortest links between point sets are edges of their triangulation.
-    edges = shapely.get_parts(shapely.delaunay_triangles(shapely.multipoints(points), only_edges=True))
-    ends = shapely.get_coordinates(edges).reshape(-1, 4)
-    for x0, y0, x1, y1 in ends[np.argsort(shapely.length(edges), kind="stable")].tolist():
-        start, end = (x0, y0), (x1, y1)
-        if piece_of[start] == piece_of[end] or math.dist(start, end) > options.max_easement_m:
-            continue
-        if joined[piece_of[start]] != joined[piece_of[end]]:
-            joined.union(piece_of[start], piece_of[end])
-            add_link(graph, start, end)
+    xy, numbers = np.array(points), np.array(list(piece_of.values()))
+    for start, end in _links_between(xy, numbers, options.max_easement_m):
+        if joined[numbers[start]] != joined[numbers[end]]:
+            joined.union(numbers[start], numbers[end])
+            add_link(graph, points[start], points[end])
 
     # The shortest link may leave from the top of a piece: offer one from its low point too.
-    xy = np.array(points)
-    ground_m, numbers = terrain.elevation_m(xy[:, 0], xy[:, 1]), np.array(list(piece_of.values()))
+    ground_m = terrain.elevation_m(xy[:, 0], xy[:, 1])
     in_drained = np.isin(numbers, list(drained))
     for number in sorted(set(range(len(pieces))) - drained):
         own = np.flatnonzero(numbers == number)
@@ -66,6 +60,18 @@ def link_pieces(graph: nx.Graph, outlets: list[Point], terrain: Terrain, options
     return apart
 
 
+def _links_between(xy: Floats, piece: np.ndarray, longest_m: float) -> list[list[int]]:
+    """Pairs of points in different pieces, shortest first. The shortest links are edges of the triangulation."""
+    ends = shapely.get_coordinates(shapely.delaunay_triangles(shapely.linestrings(xy), only_edges=True))
+    keys = xy[:, 0] + 1j * xy[:, 1]  # numpy orders complex numbers as pairs
+    order = keys.argsort()
+    pairs = order[keys[order].searchsorted(ends[:, 0] + 1j * ends[:, 1])].reshape(-1, 2)
+    length_m = np.hypot(*(xy[pairs[:, 0]] - xy[pairs[:, 1]]).T)
+    useful = (piece[pairs[:, 0]] != piece[pairs[:, 1]]) & (length_m <= longest_m)
+    links: list[list[int]] = pairs[useful][length_m[useful].argsort(kind="stable")].tolist()
+    return links
+
+
 def _nearest(xy: Floats, place: Floats, allowed: np.ndarray) -> int | None:
     candidates = np.flatnonzero(allowed)
     return int(candidates[np.hypot(*(xy[candidates] - place).T).argmin()]) if len(candidates) else None
@@ -77,15 +83,17 @@ def link_parcels(graph: nx.Graph, shapes: np.ndarray, terrain: Terrain, options:
     Returns each parcel's distance from the streets.
     """
     points = list(graph)
-    segments = shapely.STRtree(shapely.linestrings(np.array(graph.edges)))
+    segments = shapely.STRtree(shapely.linestrings(np.array([(*a, *b) for a, b in graph.edges]).reshape(-1, 2, 2)))
     street_m: Floats = segments.query_nearest(shapes, return_distance=True, all_matches=False)[1]
     far = np.flatnonzero((street_m > options.max_lateral_m) & (street_m <= options.max_spur_m))
+    if not len(far):
+        return street_m
     waiting_m = street_m[far]
     xy = np.array(points)
     ground_m = terrain.elevation_m(xy[:, 0], xy[:, 1])
     centres = shapely.get_coordinates(shapely.point_on_surface(shapes[far]))
     house_m = terrain.elevation_m(centres[:, 0], centres[:, 1])
-    while len(far) and np.isfinite(waiting_m.min()):
+    while np.isfinite(waiting_m.min()):
         index = int(waiting_m.argmin())
         waiting_m[index] = np.inf
         start = _nearest(xy, centres[index], ground_m <= house_m[index] + _SPUR_RISE_M)

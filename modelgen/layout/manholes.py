@@ -6,6 +6,7 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from modelgen.domain.exhibits import Point
 from modelgen.domain.site import Floats, Terrain
@@ -17,8 +18,11 @@ _MIN_GRADE_RUN_M = 12.0
 _CLIFF_M = 1.5  # under this much, manholes may stand as close as they can
 _SAMPLE_M = 1.0
 _KINK_M = 0.04
+_FINER = 41  # readings across a kink
 
 Segment = tuple[Point, Point, bool]  # both ends, and whether it is an easement
+Lines = NDArray[np.intp]
+Samples = tuple[Lines, Floats, Floats]  # segment, chainage and level
 
 
 def straight_reaches(
@@ -33,31 +37,30 @@ def straight_reaches(
     ]
     segments = _merge_close_ends(segments, outlets)
     reaches: list[Segment] = []
-    for (start, end, easement), (at_m, level_m) in zip(segments, _samples(segments, terrain), strict=True):
-        cuts_m = [0.0]
-        for from_m, to_m in pairwise([0.0, *_grade_breaks(at_m, level_m), at_m[-1]]):
+    line_of, at_m, level_m = _samples(np.array([(start, end) for start, end, _ in segments]), terrain)
+    bounds = line_of.searchsorted(np.arange(len(segments) + 1)).tolist()
+    for (start, end, easement), (first, last) in zip(segments, pairwise(bounds), strict=True):
+        cuts_m, length_m = [0.0], float(at_m[last - 1])
+        for from_m, to_m in pairwise([0.0, *_grade_breaks(at_m[first:last], level_m[first:last]), length_m]):
             # Rounding the places to a centimetre must not push a reach past the limit.
             count = math.ceil((to_m - from_m) / (spacing_m - 0.02))
-            if to_m - from_m == at_m[-1] <= spacing_m:
+            if to_m - from_m == length_m <= spacing_m:
                 count = 1
             cuts_m += [from_m + (to_m - from_m) * (step + 1) / count for step in range(count)]
-        places = [start, *(between(start, end, cut_m / at_m[-1]) for cut_m in cuts_m[1:-1]), end]
+        places = [start, *(between(start, end, cut_m / length_m) for cut_m in cuts_m[1:-1]), end]
         reaches += [(a, b, easement) for a, b in pairwise(places)]
     return reaches
 
 
 def between(start: Point, end: Point, share: float) -> Point:
-    x, y = (round(float(a + share * (b - a)), 2) for a, b in zip(start, end, strict=True))
-    return x, y
+    (x0, y0), (x1, y1) = start, end
+    return round(float(x0 + share * (x1 - x0)), 2), round(float(y0 + share * (y1 - y0)), 2)
 
 
 def ground_profiles(segments: list[Segment], terrain: Terrain) -> list[list[Point]]:
     """(chainage, level) along each segment, within about two centimetres of the terrain."""
-    samples = [
-        _with_kinks(s, *sample, terrain) for s, sample in zip(segments, _samples(segments, terrain), strict=True)
-    ]
-    line_of = np.repeat(np.arange(len(samples)), [len(at_m) for at_m, _ in samples])
-    at_m, level_m = np.hstack(samples)
+    ends = np.array([(start, end) for start, end, _ in segments])
+    line_of, at_m, level_m = _with_kinks(ends, *_samples(ends, terrain), terrain)
     lines = shapely.linestrings(at_m.round(2), level_m.round(3), indices=line_of)
     kept, line_of = shapely.get_coordinates(shapely.simplify(lines, 0.01, preserve_topology=False), return_index=True)
     profiles: list[list[Point]] = [[] for _ in segments]
@@ -66,32 +69,43 @@ def ground_profiles(segments: list[Segment], terrain: Terrain) -> list[list[Poin
     return profiles
 
 
-def _with_kinks(segment: Segment, at_m: Floats, level_m: Floats, terrain: Terrain) -> tuple[Floats, Floats]:
+def _with_kinks(ends: Floats, line_of: Lines, at_m: Floats, level_m: Floats, terrain: Terrain) -> Samples:
     """The bottom of a sharp dip lies between samples, so there the ground is read again more finely."""
-    sharp = np.flatnonzero(np.abs(level_m[:-2] - 2 * level_m[1:-1] + level_m[2:]) > _KINK_M)
+    bend_m = np.abs(level_m[:-2] - 2 * level_m[1:-1] + level_m[2:])
+    sharp = np.flatnonzero((bend_m > _KINK_M) & (line_of[:-2] == line_of[2:]))
     if not len(sharp):
-        return at_m, level_m
-    finer_m = (at_m[sharp, None] + np.linspace(0, 2 * at_m[1], 41)).ravel()
-    at_m = np.concatenate([[0.0], np.setdiff1d(np.union1d(at_m, finer_m).round(2), [0, round(at_m[-1], 2)]), at_m[-1:]])
-    x, y = (a + (b - a) * at_m / at_m[-1] for a, b in zip(segment[0], segment[1], strict=True))
-    return at_m, terrain.elevation_m(x, y)
+        return line_of, at_m, level_m
+    length_m = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+    step_m = at_m[line_of.searchsorted(line_of[sharp]) + 1]
+    finer_m = (at_m[sharp, None] + np.linspace(0, 2 * step_m, _FINER, axis=1)).ravel()
+    again = np.isin(line_of, line_of[sharp]) & (at_m > 0) & (at_m < length_m[line_of])
+    line = np.concatenate([line_of[again], line_of[sharp].repeat(_FINER)])
+    read_m = np.concatenate([at_m[again], finer_m]).round(2)
+    inner = (read_m > 0) & (read_m < length_m.round(2)[line])
+    places = np.unique(line[inner] + 1j * read_m[inner])  # numpy orders complex numbers as pairs
+    line, read_m = places.real.astype(np.intp), places.imag
+    xy = ends[line, 0] + (ends[line, 1] - ends[line, 0]) * read_m[:, None] / length_m[line, None]
+    line_of, at_m = np.concatenate([line_of[~again], line]), np.concatenate([at_m[~again], read_m])
+    level_m = np.concatenate([level_m[~again], terrain.elevation_m(xy[:, 0], xy[:, 1])])
+    order = np.lexsort((at_m, line_of))
+    return line_of[order], at_m[order], level_m[order]
 
 
-def _samples(segments: list[Segment], terrain: Terrain) -> list[tuple[Floats, Floats]]:
-    ends = np.array([(start, end) for start, end, _ in segments])
+def _samples(ends: Floats, terrain: Terrain) -> Samples:
     length_m = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
     counts = np.ceil(length_m / _SAMPLE_M).astype(int) + 1
     firsts = np.cumsum(counts) - counts
-    line_of = np.repeat(np.arange(len(segments)), counts)
+    line_of = np.repeat(np.arange(len(ends)), counts)
     share = (np.arange(counts.sum()) - firsts[line_of]) / (counts[line_of] - 1)
     xy = ends[line_of, 0] * (1 - share[:, None]) + ends[line_of, 1] * share[:, None]
-    level_m = terrain.elevation_m(xy[:, 0], xy[:, 1])
-    return list(zip(np.split(share * length_m[line_of], firsts[1:]), np.split(level_m, firsts[1:]), strict=True))
+    return line_of, share * length_m[line_of], terrain.elevation_m(xy[:, 0], xy[:, 1])
 
 
 def _grade_breaks(at_m: Floats, level_m: Floats) -> list[float]:
-    stray_m = np.abs(level_m - np.interp(at_m, at_m[[0, -1]], level_m[[0, -1]]))
-    run_m = MIN_REACH_M if stray_m.max() > _CLIFF_M else _MIN_GRADE_RUN_M
+    stray_m = np.abs(level_m - np.interp(at_m, (at_m[0], at_m[-1]), (level_m[0], level_m[-1])))
+    if (most_m := stray_m.max()) <= _GRADE_BREAK_M:
+        return []
+    run_m = MIN_REACH_M if most_m > _CLIFF_M else _MIN_GRADE_RUN_M
     stray_m[(at_m < at_m[0] + run_m) | (at_m > at_m[-1] - run_m)] = 0
     worst = int(stray_m.argmax())
     if stray_m[worst] <= _GRADE_BREAK_M:

@@ -28,7 +28,7 @@ def street_graph(streets: list[Street], terrain: Terrain, gap_m: float) -> tuple
     joined = line_of[:-1] == line_of[1:]
     kept = joined & known[:-1] & known[1:]
     points = [(x, y) for x, y in xy.tolist()]
-    graph = nx.Graph((points[i], points[i + 1]) for i in np.flatnonzero(kept) if points[i] != points[i + 1])
+    graph = nx.Graph((points[i], points[i + 1]) for i in np.flatnonzero(kept).tolist() if points[i] != points[i + 1])
 
     notices = []
     if closers:
@@ -86,21 +86,22 @@ def add_link(graph: nx.Graph, start: Point, end: Point) -> list[Point]:
 
 def chains(graph: nx.Graph, keep: set[Point]) -> list[tuple[list[Point], bool]]:
     """The runs between junctions, dead ends and ``keep``, each with whether it is an easement."""
-
-    def is_stop(point: Point) -> bool:
-        edges = graph.adj[point].values()
-        return point in keep or len(edges) != 2 or len({"easement" in edge for edge in edges}) > 1
-
-    stops = {point: None for point in graph if is_stop(point)}
+    beside = dict(graph.adjacency())
+    stops = {
+        point: None
+        for point, edges in beside.items()
+        if point in keep or len(edges) != 2 or len({"easement" in edge for edge in edges.values()}) > 1
+    }
     runs = []
     walked: set[tuple[Point, Point]] = set()
     for stop in stops:
-        for first, edge in graph.adj[stop].items():
+        for first, edge in beside[stop].items():
             if (stop, first) in walked:
                 continue
             run = [stop, first]
             while run[-1] not in stops:
-                run.append(next(point for point in graph.adj[run[-1]] if point != run[-2]))
+                one, other = beside[run[-1]]
+                run.append(other if one == run[-2] else one)
             walked.add((run[-1], run[-2]))
             runs.append((run, "easement" in edge))
     return runs

@@ -13,6 +13,8 @@ from modelgen.report.background import background
 from modelgen.report.cad_plan import Title, cad_plan
 from modelgen.report.design_report import design_verdict, write_report
 from modelgen.report.geopackage import write_geopackage
+from modelgen.report.plan import design_plan
+from modelgen.report.profile_drawing import page_profiles
 from modelgen.report.profiles import network_profiles
 from modelgen.report.readings import trusted_run
 from modelgen.report.sheet import write_csv
@@ -38,6 +40,7 @@ def write_design(outcome: Outcome, folder: Path, language: Language) -> None:
     """Write into ``folder``, which exists and is empty."""
     verdict, backdrop = design_verdict(outcome), background(outcome.project)
     profiles = network_profiles(outcome.network, trusted_run(outcome, "peak"))
+    figures = aside(page_profiles, profiles, language)
     drawing = aside(cad_plan, outcome.network, Title.of(outcome, verdict, language), backdrop, profiles, language)
     for name, text in outcome.models.items():
         (folder / name).write_text(text, encoding="utf-8", newline="")
@@ -48,7 +51,8 @@ def write_design(outcome: Outcome, folder: Path, language: Language) -> None:
     write_summary(summary, folder / "summary.json")
     with ThreadPoolExecutor(1) as pool:  # GDAL spends most of its time outside Python
         layers = pool.submit(write_geopackage, outcome, sheets, folder / "network.gpkg", language)
-        write_report(outcome, sheets, summary, verdict, backdrop, profiles, folder / "report.html", language)
         write_workbook(outcome, verdict, sheets, folder / "tables.xlsx", language)
+        plan = design_plan(outcome, sheets, backdrop, profiles, language)
+        write_report(outcome, sheets, summary, verdict, plan, figures(), folder / "report.html", language)
         (folder / "plan.dxf").write_bytes(drawing())
         layers.result()

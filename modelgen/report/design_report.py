@@ -9,13 +9,11 @@ from modelgen.domain.exhibits import Step
 from modelgen.domain.outcome import Outcome, Quantity
 from modelgen.domain.site import GivenNetwork, Project, Site
 from modelgen.messages import Language, Message, msg
-from modelgen.report.background import Backdrop
 from modelgen.report.findings import Verdict, verdict
 from modelgen.report.formulas import design_formulas
 from modelgen.report.page import fixed, write_page
-from modelgen.report.plan import design_plan
-from modelgen.report.profile_drawing import page_profile
-from modelgen.report.profiles import Profile
+from modelgen.report.plan import Plan
+from modelgen.report.profile_drawing import PageProfile
 from modelgen.report.readings import ordered_stations, service_pipes
 from modelgen.report.sheet import Sheet, figure
 from modelgen.rulebook import Criterion
@@ -38,12 +36,11 @@ def write_report(
     sheets: Mapping[str, Sheet],
     summary: Mapping[str, Any],
     judged: Verdict,
-    backdrop: Backdrop,
-    profiles: Sequence[Profile],
+    plan: Plan | None,
+    profiles: Sequence[PageProfile],
     path: Path,
     language: Language,
 ) -> None:
-    drawn = [(profile.title(language), page_profile(profile, language)) for profile in profiles]
     unserved = [row for row in sheets["connections"].rows if row[4] == "unserved"]
     services = service_pipes(outcome.network)
     sewers = [row for row in sheets["pipes"].rows if row[0] not in services]
@@ -62,9 +59,9 @@ def write_report(
         calculations=[exhibit for exhibit in exhibits if not exhibit.title.key.startswith(_STUDY)],
         services=len(services),
         unserved=replace(sheets["connections"], rows=unserved).select(("parcel", "people", "reason")),
-        plan=design_plan(outcome, sheets, backdrop, profiles, language),
-        profiles=[(title, drawing.svg(title)) for title, drawing in drawn],
-        profile_styles={style for _, drawing in drawn for style in drawing.lines},
+        plan=plan,
+        profiles=[(profile.title, profile.svg) for profile in profiles],
+        profile_styles={style for profile in profiles for style in profile.styles},
         pipes=replace(sheets["pipes"], rows=sewers).select(_PIPE_COLUMNS),
         stations=ordered_stations(outcome.network),
         station_table=sheets["stations"].select(_STATION_COLUMNS) if "stations" in sheets else None,

@@ -2,14 +2,15 @@
 
 import struct
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from numpy.typing import NDArray
-from pyogrio import raw
+from pyogrio import get_gdal_config_option, raw, set_gdal_config_options
 
 from modelgen.domain.exhibits import Point
 from modelgen.domain.outcome import Outcome
@@ -36,12 +37,24 @@ def write_geopackage(outcome: Outcome, sheets: Mapping[str, Sheet], path: Path, 
     ]
     if network.fittings:
         layers.append((sheets["fittings"], "Point", [_point(f.place) for f in network.fittings]))
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _unjournalled():
         # Local and schematic coordinates have no CRS on purpose.
         warnings.filterwarnings("ignore", message="'crs' was not provided")
         for sheet, shape, geometry in layers:
             _write(path, sheet, np.array(geometry, dtype=object), shape, outcome.project.crs)
         _write(path, _styles(language), None, None, None)
+
+
+@contextmanager
+def _unjournalled() -> Iterator[None]:
+    """SQLite would spend half the time guarding a scratch file against a power cut."""
+    options = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
+    before = {name: get_gdal_config_option(name) for name in options}
+    set_gdal_config_options(options)
+    try:
+        yield
+    finally:
+        set_gdal_config_options(before)
 
 
 def _write(path: Path, sheet: Sheet, geometry: NDArray[Any] | None, shape: str | None, crs: str | None) -> None:

@@ -1,9 +1,12 @@
 """One longitudinal profile with its data band, in millimetres of paper."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import accumulate
+
+from markupsafe import Markup
 
 from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Node
@@ -21,6 +24,18 @@ _BAND = _ROW * (len(_NODE_ROWS) + len(_REACH_ROWS))
 _BASE = _BAND + 4  # room for the leaders from the structures to their columns
 _PAGE_PLOT = (140.0, 42.0)
 _CAD_HEIGHT = 150.0
+
+
+@dataclass(frozen=True, slots=True)
+class PageProfile:
+    title: str
+    svg: Markup
+    styles: frozenset[str]
+
+
+def page_profiles(profiles: Sequence[Profile], language: Language) -> list[PageProfile]:
+    drawn = ((profile.title(language), page_profile(profile, language)) for profile in profiles)
+    return [PageProfile(title, drawing.svg(title), frozenset(drawing.lines)) for title, drawing in drawn]
 
 
 def page_profile(profile: Profile, language: Language) -> Drawing:
@@ -147,8 +162,8 @@ def _band(drawing: Drawing, profile: Profile, chainages: list[float], columns: l
         for row, text in enumerate(texts, first_row):
             if text:
                 letters = len(text) + ("…" in text)  # an ellipsis is as wide as two
-                height = min(_TEXT, round(room / (letters * LETTER_WIDTH), 2))
-                drawing.labels.append(Label(text, x, _baseline(row), height))
+                fitting = room / (letters * LETTER_WIDTH)
+                drawing.labels.append(Label(text, x, _baseline(row), _TEXT if fitting > _TEXT else round(fitting, 2)))
 
     inverts_in = [profile.invert_in_m, *(reach.pipes[-1].invert_down_m for reach in profile.reaches)]
     inverts_out = [*(reach.pipes[0].invert_up_m for reach in profile.reaches), profile.invert_out_m]

@@ -173,11 +173,12 @@ def figure(value: float) -> str:
 def formatter(column: str) -> Callable[[Cell], str]:
     """How a reader sees the cells of a column."""
     places = decimals(column)[1]
+    pattern = f"z.{places}f"  # z drops the sign of a negative zero
 
     def show(cell: Cell) -> str:
         if cell is None or isinstance(cell, str):
             return cell or ""
-        return figure(cell) if places is None else f"{round(cell, places) + 0.0:.{places}f}"
+        return figure(cell) if places is None else format(cell, pattern)
 
     return show
 
@@ -186,7 +187,8 @@ def write_csv(sheet: Sheet, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(sheet.columns)
-        writer.writerows([_inert(c) if isinstance(c, str) else c for c in row] for row in sheet.rows)
+        inert = cache(_inert)
+        writer.writerows([inert(c) if isinstance(c, str) else c for c in row] for row in sheet.rows)
 
 
 def _inert(text: str) -> str:

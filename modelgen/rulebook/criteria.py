@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 from modelgen.messages import Message, Text, msg
@@ -30,10 +31,16 @@ class Criterion:
     @property
     def citation(self) -> Text:
         """The source, with a mark unless the value was read in the standard itself."""
-        if self.basis == "primary":
-            return self.source
-        basis = Message(f"standard.{self.basis}")
-        return msg("standard.cited", source=self.source, basis=basis) if self.source else basis
+        return _citation(self.source, self.basis)
+
+
+@cache
+def _citation(source: str, basis: Basis) -> Text:
+    """Thousands of checks share one, and so it is put into words once."""
+    if basis == "primary":
+        return source
+    mark = Message(f"standard.{basis}")
+    return msg("standard.cited", source=source, basis=mark) if source else mark
 
 
 @dataclass(frozen=True, slots=True)

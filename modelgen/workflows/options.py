@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from multiprocessing.pool import ThreadPool
 from typing import Literal, TypeVar, get_args
 
 from modelgen.errors import InputError
@@ -56,5 +55,7 @@ def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> lis
     """Threads are enough, since the engines run in processes of their own. Ctrl-C does not wait for them."""
     if len(items) < 2:
         return [work(item) for item in items]
+    from multiprocessing.pool import ThreadPool
+
     with ThreadPool(min(len(items), max(os.cpu_count() or 1, 2))) as pool:
         return pool.map(work, items, chunksize=1)

@@ -1,7 +1,7 @@
 """Lift stations: pumps, wet well and force main."""
 
-from modelgen.designers.station.assemble import design_station
+from modelgen.designers.station.assemble import design_station, main_bore_mm
 from modelgen.designers.station.pumps import pump_flow_lps
 from modelgen.domain.station_site import StationSite
 
-__all__ = ["StationSite", "design_station", "pump_flow_lps"]
+__all__ = ["StationSite", "design_station", "main_bore_mm", "pump_flow_lps"]

@@ -28,9 +28,7 @@ _MAX_ROUNDS = 8
 def design_station(site: StationSite, criteria: Criteria) -> Station:
     """The best station for a site. On a site too hard for one, it is the checks that say so."""
     site = replace(site, main_profile=_profile(site))
-    flow_lps = site.pump_flow_lps or _design_flow_lps(site, criteria)
-    duty = site.duty_pumps or duty_pumps(flow_lps, criteria)
-    standby = int(criteria.number("standby_pumps")) if site.standby_pumps is None else site.standby_pumps
+    flow_lps, duty, standby = _duty(site, criteria)
     well, main, pumps, required_m3 = _size(site, flow_lps, duty, standby, criteria)
     top_m, pipe, given = main.delivery_level_m(0.0), main.governing.pipe, pumps.spec.curve
     station = Station(
@@ -84,6 +82,19 @@ def design_station(site: StationSite, criteria: Criteria) -> Station:
     station.slab_m = site.well.slab_m or ballast_slab_m(station, criteria)
     station.exhibits = station_exhibits(station, main)
     return station
+
+
+def main_bore_mm(site: StationSite, criteria: Criteria) -> float:
+    """That of the station that ``design_station`` would give."""
+    site = replace(site, main_profile=_profile(site))
+    return _size(site, *_duty(site, criteria), criteria)[1].governing.pipe.inner_mm
+
+
+def _duty(site: StationSite, criteria: Criteria) -> tuple[float, int, int]:
+    """The flow, and the numbers of duty and standby pumps."""
+    flow_lps = site.pump_flow_lps or _design_flow_lps(site, criteria)
+    standby = int(criteria.number("standby_pumps")) if site.standby_pumps is None else site.standby_pumps
+    return flow_lps, site.duty_pumps or duty_pumps(flow_lps, criteria), standby
 
 
 def _design_flow_lps(site: StationSite, criteria: Criteria) -> float:
