@@ -17,7 +17,7 @@ from functools import partial
 from importlib import import_module
 from typing import IO, ParamSpec, TypeVar
 
-from modelgen.processes.launch import command, environment, private_pipe
+from modelgen.processes.launch import command, environment, private_pipe, stop
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -38,16 +38,15 @@ class _Helper:
         self.queue.submit(_receive, self._replies)  # jobs wait behind its first word, which says it is ready
 
     def ask(self, job: bytes) -> bytes:
-        with suppress(OSError):
+        with suppress(OSError, ValueError):  # it died, or has been closed
             _send(self._jobs, job)
             return _receive(self._replies)
         return b""
 
     def close(self) -> None:
-        self.process.kill()
+        stop(self.process)
         self.queue.shutdown(cancel_futures=True)
-        with suppress(OSError), self.process:  # closes the pipes, and waits
-            pass
+        self._replies.close()
 
 
 _helper: ContextVar[_Helper | None] = ContextVar("helper", default=None)

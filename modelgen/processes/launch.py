@@ -2,6 +2,8 @@
 
 import os
 import sys
+from contextlib import suppress
+from subprocess import Popen
 from typing import BinaryIO
 
 
@@ -13,6 +15,14 @@ def environment() -> dict[str, str]:
     """The child finds the packages that we found, wherever it runs."""
     paths = os.pathsep.join(map(os.path.realpath, filter(None, sys.path)))
     return os.environ | {"PYTHONPATH": paths, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+def stop(process: Popen[bytes]) -> None:
+    process.kill()
+    process.wait()
+    if process.stdin:
+        with suppress(OSError):
+            process.stdin.close()
 
 
 def private_pipe(standard: int) -> BinaryIO:

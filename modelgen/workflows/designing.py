@@ -1,6 +1,7 @@
 """The ``design`` command."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from threading import Thread
@@ -17,6 +18,8 @@ from modelgen.designers.systems import MIXED, SYSTEMS, candidates
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome, Run
 from modelgen.engines.models import Model, models_of
+from modelgen.engines.process import spare_engine
+from modelgen.engines.swmm.run import WORKER as SWMM
 from modelgen.inputs import read_project
 from modelgen.inputs.pump_file import read_pumps
 from modelgen.layout.survey import survey
@@ -43,8 +46,9 @@ def design(
     """
     require_options(run, effort, lang)
     require_choice("system", system, [*SYSTEMS, MIXED], lang)
-    context, teller = prepare(Path(project), effort, lang, progress)
-    return Design(design_outcome(context, system, run, teller))
+    with nullcontext() if run == "none" else spare_engine(SWMM):
+        context, teller = prepare(Path(project), effort, lang, progress)
+        return Design(design_outcome(context, system, run, teller))
 
 
 def prepare(path: Path, effort: Effort, lang: Language | None, progress: Progress | None) -> tuple[Context, Teller]:

@@ -155,8 +155,7 @@ class _Ways:
         """
         limits = self.limits
         free_m = min(limits.free_drop_m, limits.max_drop_m) if limited else np.inf
-        plain = free_m == np.inf and diameter_m is not None
-        row, way = self._cheapest_over(span, level_m) if plain else self._of_span.members(span)
+        row, way = self._of_span.members(span) if diameter_m is None else self._high_enough(span, level_m, free_m)
         down_m, own_m = self.down_m[way], self.diameter_m[way]
         if diameter_m is None:
             least_m = flush_m = level_m[row] + own_m
@@ -172,6 +171,7 @@ class _Ways:
             cost[falling] += limits.drop_cost * (drop_m > limits.free_drop_m + EPS_M) + breach(
                 drop_m - limits.max_drop_m
             )
+            falling = falling[self.at_least[way[falling]] < np.inf]
             # A steeper pipe arrives lower: with no need of a structure, or within the greatest drop.
             for allowed_m, extra in ((free_m, 0.0), (limits.max_drop_m, limits.drop_cost)):
                 lower_m, own = floor_mm(flush_m[falling] + allowed_m), way[falling]
@@ -185,12 +185,16 @@ class _Ways:
         best = where_least(row, cost, len(span))
         return cost[best], way[best], down_m[best]
 
-    def _cheapest_over(self, span: Indices, level_m: Floats) -> tuple[Indices, Indices]:
-        """Where drops are free, one way of each size is enough: the cheapest that is high enough, else the highest."""
+    def _high_enough(self, span: Indices, level_m: Floats, free_drop_m: float) -> tuple[Indices, Indices]:
+        """The ways worth trying into a level. A size that has none high enough offers its highest."""
         row, option = self.options.of_span.members(span)
         first = self._first_way[option]
         beyond = self._keys[: self._filled].searchsorted(first - 1j * (level_m[row] - EPS_M), "right")
-        return row, self._cheapest[np.maximum(beyond - 1, first)]
+        count = np.maximum(beyond - first, 1)
+        if free_drop_m == np.inf:  # then only the cheapest of each size matters
+            return row, self._cheapest[first + count - 1]
+        pair, way = Groups(first, count).members(np.arange(len(row)))
+        return row[pair], way
 
     def _steepened(self, way: Indices, down_m: Floats) -> Floats:
         if not len(way):

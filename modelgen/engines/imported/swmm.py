@@ -13,7 +13,7 @@ from modelgen.engines.imported.common import FOOT_M, Imported, Limits, accumulat
 from modelgen.engines.imported.text import ModelText
 from modelgen.engines.marks import Marks
 from modelgen.engines.process import Progress
-from modelgen.engines.swmm.run import read_results
+from modelgen.engines.swmm.run import WORKER, read_results
 from modelgen.engines.swmm.writer import OUTFALL_TAG
 from modelgen.messages import msg
 from modelgen.rulebook import Standard, size_of_bore
@@ -34,7 +34,7 @@ class ImportedSwmm(Imported):
 def import_swmm(
     model: ModelText, marks: Marks, system: str | None, standard: Standard, limits: Limits, progress: Progress | None
 ) -> ImportedSwmm:
-    run, data, report = run_model(model, marks, "modelgen.engines.swmm.worker", limits, progress)
+    run, data, report = run_model(model, marks, WORKER, limits, progress)
     imported = ImportedSwmm(system or marks.system or "gravity", run, ours=marks.system is not None)
     if run.trouble:
         return imported

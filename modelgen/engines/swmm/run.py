@@ -11,13 +11,14 @@ from modelgen.engines.child import OUTPUT
 from modelgen.engines.process import Progress, engine_run
 from modelgen.messages import msg
 
+WORKER = "modelgen.engines.swmm.worker"
 _CHARTED = 4
 
 
 def run_swmm(
     file: str, kind: Literal["peak", "day"], network: Network, model: str, progress: Progress | None = None
 ) -> Run:
-    with engine_run("modelgen.engines.swmm.worker", model, {}, progress) as reply:
+    with engine_run(WORKER, model, {}, progress) as reply:
         run = Run(file, kind, "SWMM", reply.seconds, trouble=reply.trouble)
         if not reply.trouble:
             read_results(run, reply.data, network)
