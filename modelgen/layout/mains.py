@@ -51,6 +51,7 @@ class MainPlanner:
                 while node not in wet:
                     wet.add(node)
                     node = corridors.reaches[routing.outflow[node]].other(node)
+        self._borders = {(self.sink_of.get(reach.a), self.sink_of.get(reach.b)) for reach in corridors.reaches}
         # What lies below each node: sewer still to be built, and the length that the flow will load.
         self.unbuilt_cost: dict[int, float] = defaultdict(float)
         self.sewer_m: dict[int, float] = defaultdict(float)
@@ -84,12 +85,7 @@ class MainPlanner:
         """The waiting stations whose basins touch a drained one; failing that, the lowest."""
         corridors = self.drainage.corridors
         drained = {*self.mains, *corridors.outlets}
-        bordering = {
-            self.sink_of.get(near)
-            for reach in corridors.reaches
-            for near, far in ((reach.a, reach.b), (reach.b, reach.a))
-            if self.sink_of.get(far) in drained
-        }
+        bordering = {near for border in self._borders for near, far in (border, border[::-1]) if far in drained}
         ordered = sorted(waiting, key=corridors.ground_m.__getitem__)
         return [station for station in ordered if station in bordering] or ordered[:1]
 
@@ -122,6 +118,7 @@ class MainPlanner:
         least_cost, best = math.inf, None
         at_least = pumping_cost(drainage, mean_lps, 0.0, 0.0)
         metre_cost = drainage.main_cost_m(max(_PEAK_FACTOR * mean_lps, drainage.envelope.least_pump_lps))
+        loading_m = drainage.loading_cost(mean_lps * _PEAK_FACTOR, 1.0)
         for node, length_m, crest_m, entered in drainage.paths_from(station):
             if at_least + length_m * metre_cost >= least_cost:
                 break
@@ -129,12 +126,11 @@ class MainPlanner:
                 continue
             if (sink := self.sink_of[node]) not in added:
                 added[sink] = self.added_cost(sink, mean_lps, flows_lps)
-            if at_least + length_m * metre_cost + added[sink] + self.unbuilt_cost[node] >= least_cost:
+            below = added[sink] + self.unbuilt_cost[node] + loading_m * self.sewer_m[node]
+            if at_least + length_m * metre_cost + below >= least_cost:
                 continue
             rise_m = crest_m - corridors.ground_m[station]
-            cost = added[sink] + self.unbuilt_cost[node] + pumping_cost(drainage, mean_lps, length_m, rise_m)
-            cost += drainage.loading_cost(mean_lps * _PEAK_FACTOR, self.sewer_m[node])
-            if cost < least_cost:
+            if (cost := below + pumping_cost(drainage, mean_lps, length_m, rise_m)) < least_cost:
                 least_cost, best = cost, Main(node, path_to(corridors, entered, node), length_m, rise_m)
         assert best is not None, "every node can reach an outlet"
         return best

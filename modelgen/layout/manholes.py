@@ -3,13 +3,13 @@
 import math
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from modelgen.domain.exhibits import Point
 from modelgen.domain.site import Floats, Terrain
+from modelgen.layout.plane_graph import PlaneGraph, Segment
 from modelgen.layout.street_graph import chains
 
 MIN_REACH_M = 4.0  # two manholes cannot stand closer
@@ -20,20 +20,18 @@ _SAMPLE_M = 1.0
 _KINK_M = 0.04
 _FINER = 41  # readings across a kink
 
-Segment = tuple[Point, Point, bool]  # both ends, and whether it is an easement
 Lines = NDArray[np.intp]
 Samples = tuple[Lines, Floats, Floats]  # segment, chainage and level
 
 
 def straight_reaches(
-    graph: nx.Graph, outlets: set[Point], terrain: Terrain, spacing_m: float, offset_m: float
+    graph: PlaneGraph, outlets: set[Point], terrain: Terrain, spacing_m: float, offset_m: float
 ) -> list[Segment]:
     runs = chains(graph, outlets)
-    lines = shapely.simplify([shapely.LineString(run) for run, _ in runs], offset_m, preserve_topology=False)
+    run_of = np.arange(len(runs)).repeat([len(run) for run, _ in runs])
+    lines = _simplified(np.array([point for run, _ in runs for point in run]), run_of, offset_m)
     segments = [
-        (start, end, easement)
-        for line, (_, easement) in zip(lines, runs, strict=True)
-        for start, end in pairwise(line.coords)
+        (start, end, easement) for line, (_, easement) in zip(lines, runs, strict=True) for start, end in pairwise(line)
     ]
     segments = _merge_close_ends(segments, outlets)
     reaches: list[Segment] = []
@@ -61,12 +59,18 @@ def ground_profiles(segments: list[Segment], terrain: Terrain) -> list[list[Poin
     """(chainage, level) along each segment, within about two centimetres of the terrain."""
     ends = np.array([(start, end) for start, end, _ in segments])
     line_of, at_m, level_m = _with_kinks(ends, *_samples(ends, terrain), terrain)
-    lines = shapely.linestrings(at_m.round(2), level_m.round(3), indices=line_of)
-    kept, line_of = shapely.get_coordinates(shapely.simplify(lines, 0.01, preserve_topology=False), return_index=True)
-    profiles: list[list[Point]] = [[] for _ in segments]
-    for line, (chainage_m, ground_m) in zip(line_of.tolist(), kept.tolist(), strict=True):
-        profiles[line].append((chainage_m, ground_m))
-    return profiles
+    return _simplified(np.column_stack([at_m.round(2), level_m.round(3)]), line_of, 0.01)
+
+
+def _simplified(points: Floats, line_of: Lines, tolerance_m: float) -> list[list[Point]]:
+    whole = shapely.linestrings(points, indices=line_of)
+    kept, line_of = shapely.get_coordinates(
+        shapely.simplify(whole, tolerance_m, preserve_topology=False), return_index=True
+    )
+    lines: list[list[Point]] = [[] for _ in whole]
+    for line, (x, y) in zip(line_of.tolist(), kept.tolist(), strict=True):
+        lines[line].append((x, y))
+    return lines
 
 
 def _with_kinks(ends: Floats, line_of: Lines, at_m: Floats, level_m: Floats, terrain: Terrain) -> Samples:
@@ -116,19 +120,18 @@ def _grade_breaks(at_m: Floats, level_m: Floats) -> list[float]:
 
 def _merge_close_ends(segments: list[Segment], outlets: set[Point]) -> list[Segment]:
     """One manhole serves for two that would nearly touch. Outlets and the busier junction stay put."""
-    graph = nx.Graph()
+    graph = PlaneGraph()
     for start, end, easement in sorted(segments, key=lambda segment: not segment[2]):
         if start != end:
-            graph.add_edge(start, end, easement=easement)
-    short = sorted((math.dist(a, b), a, b) for a, b in graph.edges if math.dist(a, b) < MIN_REACH_M)
+            graph.join(start, end, easement)
+    short = sorted((math.dist(a, b), a, b) for a, b, _ in graph.segments() if math.dist(a, b) < MIN_REACH_M)
     for _, a, b in short:
-        if not graph.has_edge(a, b) or {a, b} <= outlets or graph.number_of_nodes() <= 2:
+        if not graph.joins(a, b) or {a, b} <= outlets or len(graph) <= 2:
             continue
-        gone, kept = sorted((a, b), key=lambda point: (point in outlets, graph.degree[point]))
-        for other, edge in list(graph.adj[gone].items()):
-            if other != kept and not graph.has_edge(kept, other):
-                graph.add_edge(kept, other, **edge)
+        gone, kept = sorted((a, b), key=lambda point: (point in outlets, len(graph[point])))
+        for other, easement in graph.remove(gone).items():
+            if other != kept and not graph.joins(kept, other):
+                graph.join(kept, other, easement)
                 if math.dist(kept, other) < MIN_REACH_M:
                     short.append((0.0, kept, other))
-        graph.remove_node(gone)
-    return list(graph.edges(data="easement"))
+    return list(graph.segments())

@@ -2,13 +2,13 @@
 
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import shapely
 from shapely.ops import substring
 
 from modelgen.domain.exhibits import Notice, Point
 from modelgen.domain.site import Street, Terrain
+from modelgen.layout.plane_graph import PlaneGraph
 from modelgen.messages import msg
 
 STEP_M = 6.0  # links attach at vertices, so these must be close together
@@ -16,8 +16,8 @@ _GRID_M = 0.01
 _OVERSHOOT_M = 0.1
 
 
-def street_graph(streets: list[Street], terrain: Terrain, gap_m: float) -> tuple[nx.Graph, list[Notice]]:
-    """Nodes are (x, y) pairs. Streets off the terrain are left out."""
+def street_graph(streets: list[Street], terrain: Terrain, gap_m: float) -> tuple[PlaneGraph, list[Notice]]:
+    """Streets off the terrain are left out."""
     level, spans = _split_bridges(streets)
     closers = _gap_closers(level, gap_m)
     noded = shapely.get_parts(shapely.union_all([*level, *closers], grid_size=_GRID_M))
@@ -28,7 +28,10 @@ def street_graph(streets: list[Street], terrain: Terrain, gap_m: float) -> tuple
     joined = line_of[:-1] == line_of[1:]
     kept = joined & known[:-1] & known[1:]
     points = [(x, y) for x, y in xy.tolist()]
-    graph = nx.Graph((points[i], points[i + 1]) for i in np.flatnonzero(kept).tolist() if points[i] != points[i + 1])
+    graph = PlaneGraph()
+    for i in np.flatnonzero(kept).tolist():
+        if points[i] != points[i + 1]:
+            graph.join(points[i], points[i + 1])
 
     notices = []
     if closers:
@@ -76,32 +79,31 @@ def _gap_closers(lines: list[shapely.LineString], gap_m: float) -> list[shapely.
     return list(closers.values())
 
 
-def add_link(graph: nx.Graph, start: Point, end: Point) -> list[Point]:
+def add_link(graph: PlaneGraph, start: Point, end: Point) -> list[Point]:
     """Join two places off the streets. Returns the vertices of the link."""
     inner = shapely.segmentize(shapely.LineString([start, end]), STEP_M).coords[1:-1]
     points = [start, *((round(x, 2), round(y, 2)) for x, y in inner), end]
-    graph.add_edges_from((pair for pair in pairwise(points) if not graph.has_edge(*pair)), easement=True)
+    for a, b in pairwise(points):
+        if not graph.joins(a, b):
+            graph.join(a, b, easement=True)
     return points
 
 
-def chains(graph: nx.Graph, keep: set[Point]) -> list[tuple[list[Point], bool]]:
+def chains(graph: PlaneGraph, keep: set[Point]) -> list[tuple[list[Point], bool]]:
     """The runs between junctions, dead ends and ``keep``, each with whether it is an easement."""
-    beside = dict(graph.adjacency())
     stops = {
-        point: None
-        for point, edges in beside.items()
-        if point in keep or len(edges) != 2 or len({"easement" in edge for edge in edges.values()}) > 1
+        point: None for point, beside in graph.items() if point in keep or len(beside) != 2 or sum(beside.values()) == 1
     }
     runs = []
     walked: set[tuple[Point, Point]] = set()
     for stop in stops:
-        for first, edge in beside[stop].items():
+        for first, easement in graph[stop].items():
             if (stop, first) in walked:
                 continue
             run = [stop, first]
             while run[-1] not in stops:
-                one, other = beside[run[-1]]
+                one, other = graph[run[-1]]
                 run.append(other if one == run[-2] else one)
             walked.add((run[-1], run[-2]))
-            runs.append((run, "easement" in edge))
+            runs.append((run, easement))
     return runs

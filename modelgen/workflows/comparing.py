@@ -9,6 +9,7 @@ from modelgen.costs.sensitivity import scenarios
 from modelgen.designers.context import Effort
 from modelgen.designers.systems import MIXED, SYSTEMS
 from modelgen.domain.outcome import Outcome
+from modelgen.inputs import read_project
 from modelgen.messages import Language
 from modelgen.report.compare_files import Contest, comparison_sheet, comparison_summary, write_comparison
 from modelgen.report.tables import data_frame
@@ -58,7 +59,7 @@ def compare(
 ) -> Comparison:
     """Design, simulate and check every kind of sewer, and recommend one. Nothing is written."""
     require_options(run, effort, lang)
-    context, teller = prepare(Path(project), effort, lang, progress)
+    context, teller = prepare(read_project(Path(project), lang), effort, progress)
     # Pressure first: its daily run is the longest.
     order = sorted([*SYSTEMS, MIXED], key=lambda system: system != "sap")
     done = dict(

@@ -17,6 +17,7 @@ from modelgen.designers.sewer_rules import tightest_spacing_m
 from modelgen.designers.systems import MIXED, SYSTEMS, candidates
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome, Run
+from modelgen.domain.site import Project
 from modelgen.engines.models import Model, models_of
 from modelgen.engines.process import spare_engine
 from modelgen.engines.swmm.run import WORKER as SWMM
@@ -46,13 +47,13 @@ def design(
     """
     require_options(run, effort, lang)
     require_choice("system", system, [*SYSTEMS, MIXED], lang)
+    inputs = read_project(Path(project), lang)
     with nullcontext() if run == "none" else spare_engine(SWMM):
-        context, teller = prepare(Path(project), effort, lang, progress)
+        context, teller = prepare(inputs, effort, progress)
         return Design(design_outcome(context, system, run, teller))
 
 
-def prepare(path: Path, effort: Effort, lang: Language | None, progress: Progress | None) -> tuple[Context, Teller]:
-    project = read_project(path, lang)
+def prepare(project: Project, effort: Effort, progress: Progress | None) -> tuple[Context, Teller]:
     teller = Teller(progress, project.language)
     teller.step(msg("progress.survey"))
     with speaking(project.language):

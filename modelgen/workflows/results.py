@@ -5,8 +5,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import networkx as nx
-
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language
 from modelgen.report.summary import design_summary
@@ -14,6 +12,7 @@ from modelgen.report.tables import design_tables
 from modelgen.workflows.output import Writable
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
 
 
@@ -68,8 +67,10 @@ class Design(Writable):
         return self._tables["quantities"]
 
     @cached_property
-    def graph(self) -> nx.DiGraph:
+    def graph(self) -> "nx.DiGraph":
         """Edges run with the flow. Nodes and edges carry their rows of the tables."""
+        import networkx as nx
+
         graph = nx.DiGraph()
         graph.add_nodes_from((row["id"], row) for row in self.nodes.to_dict("records"))
         graph.add_edges_from((row["from"], row["to"], row) for row in self.pipes.to_dict("records"))

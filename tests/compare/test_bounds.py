@@ -3,6 +3,7 @@ import pytest
 from modelgen.costs.quantities import price_network
 from modelgen.designers.mixed import least_worth
 from modelgen.designers.systems import candidates
+from modelgen.inputs import read_project
 from modelgen.workflows.designing import prepare
 from tests.paths import EXAMPLES
 
@@ -10,6 +11,6 @@ from tests.paths import EXAMPLES
 @pytest.mark.parametrize("system", ["sap", "sav"])
 @pytest.mark.parametrize("example", ["la-cienega", "mapas-38-houses", "mapas-141-houses", "plano-cad", "san-mateo"])
 def test_a_system_that_mixed_leaves_undesigned_could_not_have_been_cheaper(example, system):
-    context, _ = prepare(EXAMPLES / example / "project.toml", "normal", "en", None)
+    context, _ = prepare(read_project(EXAMPLES / example / "project.toml"), "normal", None)
     cost = price_network(next(candidates(context, system)), context.project, context.rates.prices)
     assert 0 < least_worth(context, system) <= cost.present_worth
