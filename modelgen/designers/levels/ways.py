@@ -167,11 +167,8 @@ class _Ways:
         cost = self.cost[way] + (misfit + breach(least_m - down_m))
         drop_m = down_m - flush_m
         if len(falling := (drop_m > free_m + EPS_M).nonzero()[0]):
-            drop_m = drop_m[falling]
-            cost[falling] += limits.drop_cost * (drop_m > limits.free_drop_m + EPS_M) + breach(
-                drop_m - limits.max_drop_m
-            )
-            falling = falling[self.at_least[way[falling]] < np.inf]
+            structure = drop_m[falling] > limits.free_drop_m + EPS_M
+            cost[falling] += limits.drop_cost * structure + breach(drop_m[falling] - limits.max_drop_m)
             # A steeper pipe arrives lower: with no need of a structure, or within the greatest drop.
             for allowed_m, extra in ((free_m, 0.0), (limits.max_drop_m, limits.drop_cost)):
                 lower_m, own = floor_mm(flush_m[falling] + allowed_m), way[falling]
