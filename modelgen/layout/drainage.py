@@ -182,17 +182,21 @@ class Drainage:
         laid = self._laid[record.easement]
         steps = min(max((depth_m + envelope.diameter_m) / DEPTH_STEP_M, 0), len(laid) - 2)
         price_m = _between(laid, steps)
-        cost = (
+        return (
             share_built * record.length_m * price_m
             + envelope.node_cost
             + envelope.node_cost_per_m * (ground_m[start] - up_m)
+            + self.pump_cost(reach, start, up_m, down_m)
         )
-        at_a, at_b = (up_m, down_m) if start == record.a else (down_m, up_m)
+
+    def pump_cost(self, reach: int, start: int, up_m: float, down_m: float) -> float:
+        cost = 0.0
+        at_a, at_b = (up_m, down_m) if start == self.corridors.reaches[reach].a else (down_m, up_m)
         for share, highest_m in self._taps[reach]:
             short_m = at_a + (at_b - at_a) * share - highest_m
             if short_m > 0:
                 # Sizing will dig down to a low house when that is cheaper than its pump.
-                cost += envelope.house_pump_cost * min(short_m / _PUMP_DEPTH_M, 1.0)
+                cost += self.envelope.house_pump_cost * min(short_m / _PUMP_DEPTH_M, 1.0)
         return cost
 
 

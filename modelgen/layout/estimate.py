@@ -29,6 +29,7 @@ class Estimate:
         # These hold until the routing changes.
         self._others: dict[tuple[int, int], Priced] = {}
         self._reliefs: dict[tuple[int, int, float], float] = {}
+        self._pumps: dict[int, float] = {}
         self.plan_mains(list(routing.mains))
 
     def fork(self) -> "Estimate":
@@ -59,7 +60,7 @@ class Estimate:
             sink: planner.added_cost(sink, 1.0, self.station_lps) for sink in (*stations, *self.corridors.outlets)
         }
         self.discharges = Counter([*(main.end for main in self.mains.values()), *self.fed])
-        self._others, self._reliefs = {}, {}
+        self._others, self._reliefs, self._pumps = {}, {}, {}
         for node in reversed(planner.levels_m):
             self._evaluate(node)
             self._add_up_flow(node)
@@ -93,16 +94,32 @@ class Estimate:
         return entering
 
     def knock_on(self, node: int, index: int, arrival_m: float, limit: float = math.inf) -> float:
-        """What the sewer from a node down would cost more if a reach entered it at another level, or ``limit``."""
+        """What the sewer from a node down would cost more if a reach entered it at another level.
+
+        For a lower level, the sum may be left off once it must pass ``limit``.
+        """
         extra = 0.0
         while True:
             level_m, heads_cost = self.others(node, index)
             arrival_m, cost = self._leaving(node, arrival_m if arrival_m < level_m else level_m)
             extra += cost + heads_cost - self.cost[node]
-            if extra >= limit or arrival_m == self.down_m[node]:
+            if arrival_m == self.down_m[node]:
                 return extra
             index = self.outflow[node]
             node = self.corridors.end_sums[index] - node
+            if extra >= limit and extra - self._pumps_below(node) >= limit:
+                return extra
+
+    def _pumps_below(self, node: int) -> float:
+        """The house pumps from a node down, which are all that a lower sewer can save."""
+        if node not in self._pumps:
+            cost = 0.0
+            for start in reversed(self.path(node)):
+                if start not in self._pumps and (index := self.outflow[start]) >= 0:
+                    ends_m = self.drainage.shallowest(index, start, self.others(start, -1)[0])
+                    cost += self.drainage.pump_cost(index, start, *ends_m)
+                cost = self._pumps.setdefault(start, cost)
+        return self._pumps[node]
 
     def relief(self, node: int, index: int, arrival_m: float) -> float:
         """What is saved from a node down if a reach loses its flow from above."""
@@ -127,7 +144,7 @@ class Estimate:
         if sound and extra + sum(self.cost[node] - cost for node, (_, cost) in before.items()) < -LEAST_GAIN:
             self.changed.update(node for node, was in before.items() if was != (self.down_m[node], self.cost[node]))
             self.changed.update(outflows, onward)
-            self._others, self._reliefs = {}, {}
+            self._others, self._reliefs, self._pumps = {}, {}, {}
             for node in (*outflows, *(below for start in onward for below in self.path(start))):
                 self._add_up_flow(node)
             return True

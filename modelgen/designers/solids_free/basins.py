@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from modelgen.designers.solids_free.profile import SolidsFreeDesigner
 from modelgen.domain.network import Connection, Network
-from modelgen.layout.drainage import Routing
+from modelgen.layout.drainage import Drainage, Routing
 from modelgen.layout.paths import paths_from
 from modelgen.layout.tree import main_end
 from modelgen.messages import msg
@@ -20,7 +20,8 @@ def pump_small_basins(
     corridors, rates, project = context.corridors, context.rates, context.project
     if not designer.criteria.flag("effluent_pumps"):
         return None
-    sink_of = designer.drainage().along(routing, list(routing.mains))[1]
+    drainage = designer.drainage()
+    sink_of = drainage.along(routing, list(routing.mains))[1]
     ends = {station: main_end(corridors, station, main) for station, main in routing.mains.items()}
     basins: dict[int, list[int]] = {station: [] for station in routing.mains}
     for index, start in routing.starts().items():
@@ -52,7 +53,7 @@ def pump_small_basins(
         cost = sum(
             rates.house_pump("step_unit") + h.lateral_m * rates.prices.price("lot_works", "lateral_m") for h in moved
         )
-        if lift_m > _MOST_LIFT_M or cost >= rates.lift_station():
+        if lift_m > _MOST_LIFT_M or cost >= _least_saved(drainage, basins[station], mains[station]):
             continue
         for house in moved:
             house.tap, house.chainage_m = (
@@ -69,6 +70,17 @@ def pump_small_basins(
     trial = Routing(routing.outflow, {i: node for i, node in routing.heads.items() if reaches[i].houses}, mains)
     design = smaller.size(trial)
     return (smaller, trial, design) if smaller.rank(design) < designer.rank(network) else None
+
+
+def _least_saved(drainage: Drainage, streets: list[int], main: list[int]) -> float:
+    """The station, its main, and the shallowest sewer between the first and last house of each street."""
+    rates, reaches, envelope = drainage.rates, drainage.corridors.reaches, drainage.envelope
+    saved = rates.lift_station() + drainage.main_cost_m(0.0) * sum(reaches[index].length_m for index in main)
+    for reach in (reaches[index] for index in streets):
+        taps_m = [house.chainage_m for house in reach.houses]
+        metre_cost = rates.laid_m("sewer_m", envelope.nominal_mm, envelope.cover_m, not reach.easement)
+        saved += (max(taps_m) - min(taps_m)) * float(metre_cost)
+    return saved
 
 
 def _moved(house: Connection, further_m: float) -> Connection:
