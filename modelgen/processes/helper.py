@@ -54,11 +54,10 @@ _helper: ContextVar[_Helper | None] = ContextVar("helper", default=None)
 
 @contextmanager
 def helping(*modules: str) -> Iterator[None]:
-    """Give this thread a helper, which starts by importing the modules that its jobs will need."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Give this block a helper, which starts by importing the modules that its jobs will need."""
     helper = None
     with suppress(OSError):
-        helper = _Helper(modules) if cores > 1 else None
+        helper = _Helper(modules) if _cores() > 1 else None
     token = _helper.set(helper)
     try:
         yield
@@ -66,6 +65,10 @@ def helping(*modules: str) -> Iterator[None]:
         _helper.reset(token)
         if helper:
             helper.close()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def aside(

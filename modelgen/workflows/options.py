@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Literal, TypeVar, get_args
 
@@ -58,4 +59,5 @@ def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> lis
     from multiprocessing.pool import ThreadPool
 
     with ThreadPool(min(len(items), max(os.cpu_count() or 1, 2))) as pool:
-        return pool.map(work, items, chunksize=1)
+        context = copy_context()  # the threads share this one's helper and spare engine
+        return pool.map(lambda item: context.copy().run(work, item), items, chunksize=1)

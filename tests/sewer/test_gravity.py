@@ -1,5 +1,6 @@
 """Gravity designs, from project file to verdict."""
 
+import networkx as nx
 import numpy as np
 import pytest
 import rasterio
@@ -101,6 +102,21 @@ def test_a_steep_street_with_a_large_flow_gets_drop_manholes(tmp_path):
     assert design.status == "compliant", design.summary["reasons"]
     assert 4.9 < design.pipes.velocity_ms.max() <= 5
     assert design.quantities.set_index("item").quantity["drop"] > 5
+
+
+def test_a_station_takes_the_seepage_of_the_drop_manholes_above_it(tmp_path):
+    loads = "[loads]\npeople_per_parcel = 400\ninfiltration_lps_manhole = {}\n"
+
+    def designed(seepage_lps):
+        folder = tmp_path / str(seepage_lps)
+        project = town(folder, lambda x, y: 100 + 0.25 * abs(x - 30), (3, 1), extra=loads.format(seepage_lps))
+        return modelgen.design(project, run="none", effort="quick")
+
+    dry, wet = designed(0.0), designed(0.01)
+    station = wet.nodes[wet.nodes.kind == "lift_station"].id.iloc[0]  # no other pumps into it
+    manholes = len(nx.ancestors(wet.graph, station))
+    inflows_lps = [design._outcome.network.stations[station].peak_inflow_lps for design in (dry, wet)]
+    assert inflows_lps[1] - inflows_lps[0] == pytest.approx(0.01 * manholes)
 
 
 @pytest.mark.parametrize(("below_m", "status"), [(1.0, "gravity"), (6.0, "pumped")])
