@@ -55,4 +55,4 @@ with tempfile.TemporaryDirectory() as scratch:
         print(row(project.name, "modelgen", ours.seconds, summary))
         print(row(project.name, "pysewer", theirs.seconds, json.loads((folder / "peer.json").read_text())))
         ratio, share = theirs.seconds / ours.seconds, engine_s / ours.seconds
-        print(f"{ratio:.0f} times as fast; SWMM's process takes {share:.0%} of modelgen's time")
+        print(f"{ratio:.0f} times as fast; SWMM's run takes {share:.0%} of modelgen's time")

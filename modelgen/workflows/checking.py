@@ -15,11 +15,11 @@ from modelgen.engines.imported.text import ModelText, read_model
 from modelgen.engines.marks import Marks, read_marks
 from modelgen.errors import InputError
 from modelgen.inputs.standard_file import resolve_standard
-from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
+from modelgen.messages import Language, msg
 from modelgen.report.check_files import Review, review_summary, write_review
 from modelgen.report.tables import checks_table
 from modelgen.rulebook import Standard, extended
-from modelgen.workflows.options import Progress, Teller, require_choice, speaking
+from modelgen.workflows.options import Progress, Teller, language_of, speaking
 from modelgen.workflows.output import Writable
 
 if TYPE_CHECKING:
@@ -67,8 +67,7 @@ def check(
 
     ``hours`` shortens the simulated period. A run that takes over ``time_limit_s`` is stopped and not trusted.
     """
-    language, path = lang or DEFAULT_LANGUAGE, Path(model)
-    require_choice("lang", language, LANGUAGES, None)
+    language, path = language_of(lang), Path(model)
     with speaking(language):
         for name, limit in (("hours", hours), ("time-limit", time_limit_s)):
             if limit is not None and not 0 < limit < 1e6:

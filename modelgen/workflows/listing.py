@@ -5,34 +5,27 @@ from pathlib import Path
 import pandas as pd
 
 from modelgen.inputs.standard_file import resolve_standard
-from modelgen.messages import DEFAULT_LANGUAGE, Language
+from modelgen.messages import Language
 from modelgen.rulebook import builtin_names, builtin_standard
 from modelgen.rulebook.criteria import Value
-from modelgen.workflows.options import speaking
-from modelgen.workflows.output import write_folder
+from modelgen.workflows.options import language_of, speaking
+from modelgen.workflows.output import Writable
 
 
-class Standards:
-    """The built-in standards, or the criteria of one."""
+class Standards(Writable):
+    """The built-in standards, or the criteria of one. Its file is ``standards.csv``."""
 
     def __init__(self, table: pd.DataFrame, language: Language) -> None:
+        super().__init__((), language)
         self.table = table
-        self._language = language
 
-    def write(self, dir: str | Path, *, overwrite: bool = False) -> Path:
-        """Write the table as ``standards.csv``, and return the folder."""
-        return write_folder(
-            Path(dir),
-            lambda folder: self.table.to_csv(folder / "standards.csv", index=False),
-            (),
-            self._language,
-            overwrite,
-        )
+    def _fill(self, folder: Path) -> None:
+        self.table.to_csv(folder / "standards.csv", index=False)
 
 
 def standards(name: str | None = None, *, lang: Language | None = None) -> Standards:
     """List the standards or, given a name or a file, its criteria with their sources."""
-    language = lang or DEFAULT_LANGUAGE
+    language = language_of(lang)
     if name is None:
         rows = [(known, builtin_standard(known).title) for known in builtin_names()]
         return Standards(pd.DataFrame(rows, columns=["name", "title"]), language)

@@ -46,8 +46,14 @@ def require_choice(option: str, given: str, choices: Iterable[str], language: La
             raise InputError("", option, msg("standard.bad_choice", given=given, choices=", ".join(choices)))
 
 
+def language_of(lang: Language | None) -> Language:
+    """Refuses one that we do not speak."""
+    require_choice("lang", language := lang or DEFAULT_LANGUAGE, LANGUAGES, None)
+    return language
+
+
 def require_options(run: str, effort: str, language: Language | None) -> None:
-    require_choice("lang", language or DEFAULT_LANGUAGE, LANGUAGES, None)
+    language_of(language)
     require_choice("run", run, get_args(RunMode), language)
     require_choice("effort", effort, ("quick", "normal"), language)
 

@@ -7,8 +7,8 @@ from modelgen.costs.prices import BUILTIN_PATH
 from modelgen.errors import InputError
 from modelgen.inputs.candidates import look_in
 from modelgen.inputs.proposal import propose
-from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
-from modelgen.workflows.options import require_choice, speaking
+from modelgen.messages import Language, msg
+from modelgen.workflows.options import language_of, speaking
 
 _STARTER = Path(__file__).parents[1] / "templates" / "starter"
 
@@ -19,9 +19,8 @@ def init(dir: str | Path, *, lang: Language | None = None, tell: Callable[[str],
     The project is proposed from the data files in the folder; with none, it is a starter that runs as it is.
     ``tell`` receives the account of what was chosen and what is left to confirm.
     """
-    folder, language = Path(dir), lang or DEFAULT_LANGUAGE
+    folder, language = Path(dir), language_of(lang)
     path = folder / "project.toml"
-    require_choice("lang", language, LANGUAGES, None)
     with speaking(language):
         _require_absent(path)
         findings = look_in(folder)

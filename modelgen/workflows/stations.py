@@ -16,10 +16,10 @@ from modelgen.engines.epanet.station_writer import Route, station_model
 from modelgen.engines.marks import title
 from modelgen.errors import InputError
 from modelgen.inputs.station import read_station
-from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, msg
+from modelgen.messages import Language, msg
 from modelgen.report.station_files import StationOutcome, station_summary, write_station
 from modelgen.report.tables import checks_table
-from modelgen.workflows.options import Progress, Teller, require_choice, speaking
+from modelgen.workflows.options import Progress, Teller, language_of, speaking
 from modelgen.workflows.output import Writable
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def station(path: str | Path, *, lang: Language | None = None, progress: Progres
     ``progress`` is called with the name of each step and, where known, the fraction done.
     Bad input raises :class:`modelgen.InputError`.
     """
-    require_choice("lang", lang or DEFAULT_LANGUAGE, LANGUAGES, None)
+    language_of(lang)
     given = read_station(Path(path), lang)
     teller, criteria = Teller(progress, given.language), given.standard["station"]
     teller.step(msg("station.designing"))

@@ -87,3 +87,12 @@ def test_keeps_cover_under_a_sag_between_manholes():
     span = Span("a", "b", [(0, 10), (25, 9.3), (50, 10)], [size(0.2, 0.004, 1)])
     (laid,), _ = lay([span], {"b": Sink()}, LIMITS)
     assert (laid.invert_up_m + laid.invert_down_m) / 2 + 0.2 == pytest.approx(9.3 - 1.0)
+
+
+def test_of_very_many_houses_the_lowest_still_drains():
+    taps = [((house + 0.5) / 900, 8.95, 500.0) for house in range(900)]
+    taps[457] = (0.5, 8.3, 5000.0)
+    span = Span("a", "b", [(0, 10), (50, 10)], [size(0.2, 0.004, 1)], taps)
+    (laid,), cost = lay([span], {"b": Sink()}, LIMITS)
+    assert (laid.invert_up_m + laid.invert_down_m) / 2 + 0.2 == pytest.approx(8.3, abs=0.001)
+    assert cost == pytest.approx(LENGTH_M * (8 + 6 * 1.9**2) + 100 + 80 * (10 - laid.invert_up_m), abs=1)

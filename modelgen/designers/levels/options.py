@@ -6,13 +6,16 @@ The methods take parallel arrays, with an option and its crown levels in each ro
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from modelgen.designers.levels.groups import Groups, Indices, joined, least, total
-from modelgen.designers.levels.problem import BREACH_COST, ByDepth, Limits, Span
+from modelgen.designers.levels.problem import BREACH_COST, ByDepth, Limits, Span, Tap
 from modelgen.domain.site import Floats
 
 EPS_M = 1e-7
 _LADDER_M = 0.25
+_MOST_AIMS = 64  # the work grows with their square
+_MOST_ELEMENTS = 200_000
 
 
 def floor_mm(level_m: Floats) -> Floats:
@@ -35,6 +38,22 @@ class _Prices:
             own = which == at
             cost[own] = self._distinct[at](depth_m[own])
         return cost
+
+
+class _Taps:
+    def __init__(self, of_span: list[Sequence[Tap]], span: Indices) -> None:
+        groups = Groups.of([len(taps) for taps in of_span])
+        self.of_option = Groups(groups.first[span], groups.count[span])
+        rows = np.array([tap for taps in of_span for tap in taps], dtype=float).reshape(-1, 3)
+        self.share, self.crown_m, self.cost = rows.T.copy()
+
+
+def _aims(taps: Sequence[Tap]) -> Sequence[Tap]:
+    """The houses that a pipe is tried against: all or, of very many, a spread and any that could be the lowest."""
+    if len(taps) <= _MOST_AIMS:
+        return taps
+    hull = {*map(tuple, shapely.get_coordinates(shapely.multipoints([tap[:2] for tap in taps]).convex_hull))}
+    return list({*sorted(taps)[:: 2 * len(taps) // _MOST_AIMS], *(tap for tap in taps if tap[:2] in hull)})
 
 
 class Options:
@@ -71,10 +90,8 @@ class Options:
         steps = np.maximum(np.diff(self._share, prepend=0, append=0), 0)
         self._weight = (steps[:-1] + steps[1:]) / 2  # of the trapezoidal rule
 
-        taps = Groups.of([len(span.taps) for span in spans])
-        self._taps = Groups(taps.first[span], taps.count[span])
-        rows = np.array([tap for span in spans for tap in span.taps], dtype=float).reshape(-1, 3)
-        self._tap_share, self._tap_crown_m, self._tap_cost = rows.T.copy()
+        self._taps = _Taps([span.taps for span in spans], span)
+        self._aims = _Taps([_aims(span.taps) for span in spans], span)
         self._binding, self._binding_m = self._binding_starts()
 
     def _binding_starts(self) -> tuple[Groups, Floats]:
@@ -97,8 +114,8 @@ class Options:
                 (every, open_down_m + self._steepest_m),
                 (every, reaching(open_down_m)),
             ]
-        tapped, tap = self._taps.members(every)
-        at, crown_m = self._tap_share[tap], self._tap_crown_m[tap]
+        tapped, tap = self._aims.of_option.members(every)
+        at, crown_m = self._aims.share[tap], self._aims.crown_m[tap]
         found.append((tapped, crown_m + self._fall_m[tapped] * at))
         found.append((tapped, (crown_m - self._top_down_m[tapped] * at) / np.maximum(1 - at, 1e-6)))
         option, level_m = joined(found)
@@ -141,8 +158,8 @@ class Options:
         floor_m = np.maximum(up_m - self._steepest_m[option], floor_m)
         floor_m = _unless_given(self._given_down_m, self._sealed, option, floor_m)
         down_m = _unless_given(self._given_down_m, self._sealed, option, down_m)
-        row, tap = self._taps.members(option)
-        lower_m = floor_mm(up_m[row] + (self._tap_crown_m[tap] - up_m[row]) / np.maximum(self._tap_share[tap], 1e-6))
+        row, tap = self._aims.of_option.members(option)
+        lower_m = floor_mm(up_m[row] + (self._aims.crown_m[tap] - up_m[row]) / np.maximum(self._aims.share[tap], 1e-6))
         useful = (lower_m < down_m[row]) & (lower_m >= floor_m[row])
         return np.concatenate([np.arange(len(option)), row[useful]]), np.concatenate([down_m, lower_m[useful]])
 
@@ -178,9 +195,13 @@ class Options:
 
     def pump_cost(self, option: Indices, up_m: Floats, down_m: Floats) -> Floats:
         """Of the houses that a pipe leaves too low. It never rises as a pipe is steepened."""
-        row, tap = self._taps.members(option)
-        low = up_m[row] - (up_m - down_m)[row] * self._tap_share[tap] > self._tap_crown_m[tap] + EPS_M
-        return total(row, low * self._tap_cost[tap], len(option))
+        taps = self._taps
+        if len(option) > 1 and taps.of_option.count[option].sum() > _MOST_ELEMENTS:
+            halves = slice(len(option) // 2), slice(len(option) // 2, None)
+            return np.concatenate([self.pump_cost(option[half], up_m[half], down_m[half]) for half in halves])
+        row, tap = taps.of_option.members(option)
+        low = up_m[row] - (up_m - down_m)[row] * taps.share[tap] > taps.crown_m[tap] + EPS_M
+        return total(row, low * taps.cost[tap], len(option))
 
     def _crown_depths(self, option: Indices, up_m: Floats, down_m: Floats) -> tuple[Indices, Floats, Indices]:
         row, point = self._points.members(option)

@@ -9,6 +9,7 @@ from modelgen.domain.site import Floats
 
 BREACH_COST = 1e9  # for each metre by which a limit is missed, and once more for missing it
 
+Tap = tuple[float, float, float]  # share of the length, highest crown that drains a house, cost of pumping it instead
 ByDepth = Callable[[Floats], Floats]  # sizes that share one are priced together
 
 
@@ -30,8 +31,7 @@ class Span:
     end: str
     ground: Sequence[Point]  # (chainage, level), both ends included
     sizes: Sequence[Size]
-    # Rows of (share of the length, highest crown that drains a house, cost of pumping it instead).
-    taps: Sequence[tuple[float, float, float]] = ()
+    taps: Sequence[Tap] = ()
     invert_up_m: float | None = None
     invert_down_m: float | None = None
     highest_start_m: float = math.inf

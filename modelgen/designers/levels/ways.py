@@ -11,7 +11,7 @@ from modelgen.designers.levels.options import EPS_M, Options, breach, floor_mm
 from modelgen.designers.levels.problem import BREACH_COST, Laid, Limits, Sink, Span
 from modelgen.domain.site import Floats
 
-_BATCH = 200  # more would only take memory
+_BATCH_WORK = 3_000_000  # roughly, array elements; more would only take memory
 
 
 def lay(spans: Sequence[Span], sinks: dict[str, Sink], limits: Limits) -> tuple[list[Laid], float]:
@@ -24,7 +24,7 @@ def lay(spans: Sequence[Span], sinks: dict[str, Sink], limits: Limits) -> tuple[
         above.append([] if span.start in sinks else arriving.pop(span.start, []))
         arriving.setdefault(span.end, []).append(index)
     ways = _Ways(Options(spans, limits), above)
-    batches = [(batch, ways.add(batch)) for batch in _batches(above)]
+    batches = [(batch, ways.add(batch)) for batch in _batches(spans, above)]
 
     cost, way, down_m = 0.0, np.zeros(len(spans), dtype=np.intp), np.zeros(len(spans))
     for node, last in arriving.items():
@@ -40,15 +40,16 @@ def lay(spans: Sequence[Span], sinks: dict[str, Sink], limits: Limits) -> tuple[
     return [Laid(size, round(up_m, 5), round(end_m, 5)) for size, up_m, end_m in rows], cost
 
 
-def _batches(above: list[list[int]]) -> Iterator[Indices]:
+def _batches(spans: Sequence[Span], above: list[list[int]]) -> Iterator[Indices]:
     heights: list[int] = []
     tiers: dict[int, list[int]] = defaultdict(list)
     for index, feeding in enumerate(above):
         heights.append(1 + max((heights[other] for other in feeding), default=0))
         tiers[heights[-1]].append(index)
+    # Each house adds starts and ends, and each pair of those is held against every house and point of ground.
+    work = np.array([(len(s.sizes) * (len(s.taps) + 8)) ** 2 * (len(s.taps) + len(s.ground)) for s in spans], float)
     for _, tier in sorted(tiers.items()):
-        for first in range(0, len(tier), _BATCH):
-            yield np.array(tier[first : first + _BATCH])
+        yield from np.split(np.array(tier), np.diff(work[tier].cumsum() // _BATCH_WORK).nonzero()[0] + 1)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,6 @@ shut, and gives each node its outgoing design flow less its incoming ones: no re
 pumps loads every pipe with its own worst coincidence at once.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal
 
@@ -15,8 +14,7 @@ from modelgen.designers.pressure.zones import outlet_grade_m
 from modelgen.domain.network import Network, Pipe, PumpUnit
 from modelgen.domain.site import Project
 from modelgen.engines.epanet.elements import pump_id
-from modelgen.engines.epanet.sections import Sections
-from modelgen.engines.inp_text import number
+from modelgen.engines.epanet.sections import Sections, snapshot_demands
 from modelgen.engines.marks import flow_tag, tag
 from modelgen.hydraulics.pumps import in_parallel
 
@@ -35,13 +33,11 @@ def pressure_model(
     # With equal first levels, every pump would start at once.
     shares = iter(np.random.default_rng(project.sap.seed).uniform(0.02, 0.98, len(services)).tolist())
     starts = {pipe.start for pipe in pipes}
-    arriving_lps: dict[str, float] = defaultdict(float)
+    demands = snapshot_demands(pipes, peak)
     outlets_m: dict[str, float] = {}
     for pipe in pipes:
-        arriving_lps[pipe.end] += pipe.design_flow_lps
-    for pipe in pipes:
         node, start = network.nodes[pipe.start], pipe.start
-        demand = number(arriving_lps[start] - pipe.design_flow_lps if peak else 0, 7)
+        demand = demands[start]
         if unit := network.pump_units.get(start):
             start = model.helper_node(node.id, "out", (node.x + 1, node.y - 1), pipe.invert_up_m, demand)
             _add_unit(model, network, unit, start, next(shares), None if peak else patterns[pipe.id])

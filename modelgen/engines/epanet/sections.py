@@ -8,6 +8,7 @@ from pathlib import Path
 from string import Template
 
 from modelgen.domain.exhibits import Point
+from modelgen.domain.network import Pipe
 from modelgen.engines.inp_text import Cell, UniqueNames, number, section
 from modelgen.loads.patterns import household_patterns
 
@@ -113,3 +114,11 @@ class Sections:
         )
         body = "".join(section(name, header, self.rows[name]) for name, header in _HEADERS.items())
         return section("TITLE", "", [[line] for line in title]) + body + options + "[END]\n"
+
+
+def snapshot_demands(pipes: Sequence[Pipe], peak: bool) -> dict[str, str]:
+    """By the start of each pipe. At peak, they make up the difference between its design flow and what arrives."""
+    arriving_lps: dict[str, float] = defaultdict(float)
+    for pipe in pipes:
+        arriving_lps[pipe.end] += pipe.design_flow_lps
+    return {pipe.start: number(arriving_lps[pipe.start] - pipe.design_flow_lps if peak else 0, 7) for pipe in pipes}

@@ -6,7 +6,6 @@ levels would also add rounding in those valves.
 Two-phase friction is carried by a lower Hazen-Williams C.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal
 
@@ -16,8 +15,7 @@ from modelgen.designers.vacuum.budget import budgets, static_loss_m
 from modelgen.domain.network import Network, Pipe, ValvePit
 from modelgen.domain.site import Project
 from modelgen.engines.epanet.elements import SUMP_DEPTH_M, SUMP_FULL_M, SUMP_M2, valve_id
-from modelgen.engines.epanet.sections import Sections
-from modelgen.engines.inp_text import number
+from modelgen.engines.epanet.sections import Sections, snapshot_demands
 from modelgen.engines.marks import flow_tag, tag
 from modelgen.rulebook import Criteria
 
@@ -36,13 +34,11 @@ def vacuum_model(
     patterns = iter(model.household_patterns(len(services), project.sav.seed))
     shares = iter(np.random.default_rng(project.sav.seed).uniform(0.02, 0.98, len(services)).tolist())
     found = budgets(network, pipes, criteria)
-    arriving_lps: dict[str, float] = defaultdict(float)
-    for pipe in pipes:
-        arriving_lps[pipe.end] += pipe.design_flow_lps
+    demands = snapshot_demands(pipes, peak)
     for pipe in pipes:
         node, start = network.nodes[pipe.start], pipe.start
         place = (node.x, node.y)
-        demand = number(arriving_lps[start] - pipe.design_flow_lps if peak else 0, 7)
+        demand = demands[start]
         if pit := network.pits.get(start):
             start = model.helper_node(pit.id, "out", (node.x + 1, node.y - 1), 0.0, demand)
             _add_pit(model, pit, place, valve_id(pipe.start), start, next(shares), criteria)
