@@ -20,6 +20,7 @@ def lean_process() -> Iterator[None]:
 
 def load_gdal_alone() -> None:
     """pyogrio imports pandas if it can, for functions that we never call. That is a tenth of a small run."""
+    import_module("numpy")  # first, or pyogrio would take a Ctrl-C during its import for a missing library
     if "pandas" not in sys.modules:
         sys.modules["pandas"] = None  # type: ignore[assignment]
         try:
