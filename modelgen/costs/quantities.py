@@ -8,6 +8,7 @@ import numpy as np
 from modelgen.costs.prices import PriceBook, annuity_factor, renewal_factor
 from modelgen.costs.trench import trench_items
 from modelgen.domain.exhibits import Point
+from modelgen.domain.groups import counting
 from modelgen.domain.network import Network, Pipe, PumpModel
 from modelgen.domain.outcome import Cost, Quantity
 from modelgen.domain.settings import Economy
@@ -90,12 +91,11 @@ def _depths(pipes: list[Pipe]) -> tuple[Floats, Floats]:
     """Depths to the invert along pipes, and the length that each stands for."""
     length_m = np.array([pipe.length_m for pipe in pipes])
     steps = np.maximum(length_m // 10, 4).astype(int)
-    step_m = (length_m / steps).repeat(steps)
+    pipe_of, step = counting(steps)
+    step_m = (length_m / steps)[pipe_of]
     # Placed end to end with a gap, they are interpolated in one call.
     start_m = (length_m + 1).cumsum() - (length_m + 1)
-    chainage_m = (
-        start_m.repeat(steps) + (np.arange(steps.sum()) - (steps.cumsum() - steps).repeat(steps) + 0.5) * step_m
-    )
+    chainage_m = start_m[pipe_of] + (step + 0.5) * step_m
 
     def levels_m(lines: list[list[Point]]) -> Floats:
         at_m, level_m = np.array([point for line in lines for point in line]).T

@@ -60,8 +60,7 @@ def least_worth(context: Context, system: str) -> float:
     }
     worth = 0.0
     for reach in context.corridors.reaches:
-        taps_m = [house.chainage_m for house in reach.houses]
-        worth += (max(taps_m, default=0) - min(taps_m, default=0)) * metre[not reach.easement]
+        worth += reach.housed_m * metre[not reach.easement]
         worth += sum(each + house.lateral_m * price("lot_works", "lateral_m") for house in reach.houses)
     return worth
 

@@ -87,8 +87,7 @@ def fitting(kind: str, pipe: Pipe, chainage_m: float) -> Fitting:
 def depth_range_m(pipe: Pipe, network: Network) -> tuple[float, float] | None:
     """Least and greatest depth to the invert along a pipe; None where the ground is unknown."""
     if pipe.kind == "gravity" and not pipe.bends and pipe.ground[-1][0] == pipe.length_m > 0:
-        up_m, slope = pipe.invert_up_m, pipe.slope
-        depths_m = [level_m - up_m + slope * at_m for at_m, level_m in pipe.ground]
+        depths_m = pipe.straight_depths_m()
         return None if math.isnan(sum(depths_m)) else (min(depths_m), max(depths_m))
     ground, inverts = np.array(pipe.ground).T, np.array(pipe.inverts).T
     at_m = np.union1d(ground[0], inverts[0])

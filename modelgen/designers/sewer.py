@@ -7,7 +7,7 @@ from functools import cache, partial
 from modelgen.costs.quantities import price_network
 from modelgen.designers.context import Context
 from modelgen.designers.force_mains import add_station, main_of, set_outlet_levels
-from modelgen.designers.levels import Limits, Sink, Size, Span, lay
+from modelgen.designers.levels import Limits, Sink, Size, Span, Tap, lay
 from modelgen.designers.sewer_rules import allowed_sizes, cleansing_slope, slope_range, tightest_spacing_m, useful_sizes
 from modelgen.designers.station import pump_flow_lps
 from modelgen.domain.network import Connection, Network, Node, Pipe
@@ -57,7 +57,7 @@ class SewerDesigner:
         excess_m, limit_m = 0.0, self.criteria.number("max_depth_m")
         for pipe in network.pipes.values():
             if pipe.kind == "gravity":
-                depth_m = max(level_m - pipe.invert_up_m + pipe.slope * at_m for at_m, level_m in pipe.ground)
+                depth_m = max(pipe.straight_depths_m())
                 outlet_m = network.nodes[pipe.end].receiving_invert_m
                 excess_m = max(excess_m, depth_m - limit_m, 0.0 if outlet_m is None else outlet_m - pipe.invert_down_m)
         return round(excess_m, 5)
@@ -251,7 +251,7 @@ class SewerDesigner:
         assert house.drain_m is not None
         return house.drain_m - self.criteria.number("lateral_slope") * house.lateral_m - self.kind.drain_margin_m
 
-    def _taps(self, pipe: Pipe, houses: list[Connection]) -> list[tuple[float, float, float]]:
+    def _taps(self, pipe: Pipe, houses: list[Connection]) -> list[Tap]:
         return [
             (house.chainage_m / pipe.length_m, self._highest_crown_m(house), self.kind.house_pump_cost)
             for house in houses

@@ -70,6 +70,11 @@ class Pipe:
         """(chainage, invert) from end to end."""
         return [(0.0, self.invert_up_m), *self.bends, (self.length_m, self.invert_down_m)]
 
+    def straight_depths_m(self) -> list[float]:
+        """To the invert at each point of its ground, for a pipe without bends."""
+        up_m, slope = self.invert_up_m, self.slope
+        return [level_m - up_m + slope * at_m for at_m, level_m in self.ground]
+
 
 @dataclass(slots=True)
 class Connection:

@@ -120,3 +120,8 @@ class Project:
     prices_path: Path | None = None
     input_files: tuple[Path, ...] = ()  # everything read, so that no output may replace it
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def schematic(self) -> bool:
+        """Whether its plan was made up, for a drawn network without coordinates."""
+        return isinstance(self.source, GivenNetwork) and self.source.schematic

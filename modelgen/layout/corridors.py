@@ -36,6 +36,12 @@ class Reach:
         heights_m = [height_m for _, height_m in offsets]
         return -min(heights_m), max(heights_m), area_m2 / self.length_m
 
+    @property
+    def housed_m(self) -> float:
+        """From its first house to its last: the least that any system must lay."""
+        taps_m = [house.chainage_m for house in self.houses]
+        return max(taps_m, default=0) - min(taps_m, default=0)
+
     def ground_from(self, node: int) -> list[Point]:
         if node == self.a:
             return self.ground

@@ -6,6 +6,7 @@ from copy import copy
 
 from modelgen.layout.drainage import Drainage, Routing
 from modelgen.layout.mains import MainPlanner, pumping_cost
+from modelgen.layout.tree import LEAST_HEAD_PIPE_M
 
 TOO_DEEP_COST = 1e7
 LEAST_GAIN = 1.0
@@ -26,11 +27,13 @@ class Estimate:
         self.changed: set[int] = set()
         self._well_cost_m = drainage.rates.well_m()
         self._ways: dict[tuple[int, int, float], Priced] = {}
-        # These hold until the routing changes.
+        self.plan_mains(list(routing.mains))
+
+    def _forget(self) -> None:
+        """The memos that hold only until the routing changes."""
         self._others: dict[tuple[int, int], Priced] = {}
         self._reliefs: dict[tuple[int, int, float], float] = {}
         self._pumps: dict[int, float] = {}
-        self.plan_mains(list(routing.mains))
 
     def fork(self) -> "Estimate":
         """One of its own from the same state, sharing the memo of ways."""
@@ -60,7 +63,7 @@ class Estimate:
             sink: planner.added_cost(sink, 1.0, self.station_lps) for sink in (*stations, *self.corridors.outlets)
         }
         self.discharges = Counter([*(main.end for main in self.mains.values()), *self.fed])
-        self._others, self._reliefs, self._pumps = {}, {}, {}
+        self._forget()
         for node in reversed(planner.levels_m):
             self._evaluate(node)
             self._add_up_flow(node)
@@ -81,7 +84,7 @@ class Estimate:
             if not reach.houses:
                 return math.inf, 0.0
             first_m = min(h.chainage_m if start == reach.a else reach.length_m - h.chainage_m for h in reach.houses)
-            built = 1 - max(min(first_m, reach.length_m - 8), 0) / reach.length_m
+            built = 1 - max(min(first_m, reach.length_m - LEAST_HEAD_PIPE_M), 0) / reach.length_m
         up_m, down_m = drainage.shallowest(index, start, level_m)
         too_deep = drainage.too_deep(index, start, up_m, down_m)
         way = self._ways[key] = down_m, drainage.cost(index, start, up_m, down_m, built) + TOO_DEEP_COST * too_deep
@@ -144,7 +147,7 @@ class Estimate:
         if sound and extra + sum(self.cost[node] - cost for node, (_, cost) in before.items()) < -LEAST_GAIN:
             self.changed.update(node for node, was in before.items() if was != (self.down_m[node], self.cost[node]))
             self.changed.update(outflows, onward)
-            self._others, self._reliefs, self._pumps = {}, {}, {}
+            self._forget()
             for node in (*outflows, *(below for start in onward for below in self.path(start))):
                 self._add_up_flow(node)
             return True

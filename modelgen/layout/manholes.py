@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from modelgen.domain.exhibits import Point
+from modelgen.domain.groups import Indices, counting
 from modelgen.domain.site import Floats, Terrain
 from modelgen.layout.plane_graph import PlaneGraph, Segment
 from modelgen.layout.street_graph import chains
@@ -20,8 +20,7 @@ _SAMPLE_M = 1.0
 _KINK_M = 0.04
 _FINER = 41  # readings across a kink
 
-Lines = NDArray[np.intp]
-Samples = tuple[Lines, Floats, Floats]  # segment, chainage and level
+Samples = tuple[Indices, Floats, Floats]  # segment, chainage and level
 
 
 def straight_reaches(
@@ -62,7 +61,7 @@ def ground_profiles(segments: list[Segment], terrain: Terrain) -> list[list[Poin
     return _simplified(np.column_stack([at_m.round(2), level_m.round(3)]), line_of, 0.01)
 
 
-def _simplified(points: Floats, line_of: Lines, tolerance_m: float) -> list[list[Point]]:
+def _simplified(points: Floats, line_of: Indices, tolerance_m: float) -> list[list[Point]]:
     whole = shapely.linestrings(points, indices=line_of)
     kept, line_of = shapely.get_coordinates(
         shapely.simplify(whole, tolerance_m, preserve_topology=False), return_index=True
@@ -73,7 +72,7 @@ def _simplified(points: Floats, line_of: Lines, tolerance_m: float) -> list[list
     return lines
 
 
-def _with_kinks(ends: Floats, line_of: Lines, at_m: Floats, level_m: Floats, terrain: Terrain) -> Samples:
+def _with_kinks(ends: Floats, line_of: Indices, at_m: Floats, level_m: Floats, terrain: Terrain) -> Samples:
     """The bottom of a sharp dip lies between samples, so there the ground is read again more finely."""
     bend_m = np.abs(level_m[:-2] - 2 * level_m[1:-1] + level_m[2:])
     sharp = np.flatnonzero((bend_m > _KINK_M) & (line_of[:-2] == line_of[2:]))
@@ -98,9 +97,8 @@ def _with_kinks(ends: Floats, line_of: Lines, at_m: Floats, level_m: Floats, ter
 def _samples(ends: Floats, terrain: Terrain) -> Samples:
     length_m = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
     counts = np.ceil(length_m / _SAMPLE_M).astype(int) + 1
-    firsts = np.cumsum(counts) - counts
-    line_of = np.repeat(np.arange(len(ends)), counts)
-    share = (np.arange(counts.sum()) - firsts[line_of]) / (counts[line_of] - 1)
+    line_of, step = counting(counts)
+    share = step / (counts[line_of] - 1)
     xy = ends[line_of, 0] * (1 - share[:, None]) + ends[line_of, 1] * share[:, None]
     return line_of, share * length_m[line_of], terrain.elevation_m(xy[:, 0], xy[:, 1])
 

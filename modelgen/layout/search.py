@@ -7,6 +7,8 @@ shifts a station. The order is seeded and the number of moves is bounded: the cl
 import math
 import random
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from modelgen.layout.drainage import Drainage, Routing
@@ -29,16 +31,25 @@ def improving(drainage: Drainage, routing: Routing) -> Callable[[], Routing]:
     The order of the moves decides where a search ends, so it is made from several seeds.
     """
     seeds = range(min(max(_NODES_SEARCHED // len(routing.outflow), 1), _MOST_STARTS))
-    half = len(seeds) // 2
-    later = aside(_from_seeds, drainage, routing, seeds[half:])
-    return lambda: min([*_from_seeds(drainage, routing, seeds[:half]), *later()], key=lambda found: found[0])[1]
+    start, half = _Start(drainage, routing), len(seeds) // 2
+    later = aside(start.searched, seeds[half:])
+    return lambda: min([*start.searched(seeds[:half]), *later()], key=lambda found: found[0])[1]
 
 
-def _from_seeds(drainage: Drainage, routing: Routing, seeds: range) -> list[tuple[float, Routing]]:
-    if not seeds:
-        return []
-    start = Estimate(drainage, routing)
-    return [(state.total(), state.routing()) for state in (_searched(start.fork(), seed) for seed in seeds)]
+@dataclass
+class _Start:
+    """Estimated once in each process that searches from it."""
+
+    drainage: Drainage
+    routing: Routing
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return Estimate(self.drainage, self.routing)
+
+    def searched(self, seeds: range) -> list[tuple[float, Routing]]:
+        states = (_searched(self.estimate.fork(), seed) for seed in seeds)
+        return [(state.total(), state.routing()) for state in states]
 
 
 def _searched(state: Estimate, seed: int) -> Estimate:

@@ -84,7 +84,7 @@ def _room_below(network: Network, max_depth_m: float) -> dict[str, float]:
     room_m = {id_: math.inf if node.receiving_invert_m is None else 0.0 for id_, node in network.nodes.items()}
     for pipe in reversed(network.downstream_order()):
         if pipe.kind == "gravity":
-            own_m = max_depth_m - max(z_m - pipe.invert_up_m + pipe.slope * at_m for at_m, z_m in pipe.ground)
+            own_m = max_depth_m - max(pipe.straight_depths_m())
             room_m[pipe.start] = min(own_m, room_m[pipe.end] + max(pipe.slope - 0.005, 0) * pipe.length_m)
     return room_m
 

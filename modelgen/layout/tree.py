@@ -15,7 +15,7 @@ from modelgen.layout.manholes import MIN_REACH_M, between
 from modelgen.messages import msg
 
 _HEAD_GAP_M = 4.0  # between a junction and the head of the street that starts beside it
-_LEAST_HEAD_PIPE_M = 8.0
+LEAST_HEAD_PIPE_M = 8.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -186,7 +186,7 @@ class _Builder:
         id_ = self.names.next(self.style.node_prefix)
         pipe, houses = self._add_pipe(reach, node, id_)
         first_m = min(house.chainage_m for house in houses)
-        cut_m = max(min(first_m, pipe.length_m - _LEAST_HEAD_PIPE_M), min(gap_m, pipe.length_m / 3))
+        cut_m = max(min(first_m, pipe.length_m - LEAST_HEAD_PIPE_M), min(gap_m, pipe.length_m / 3))
         cut_pipe(pipe, houses, round(cut_m, 2), pipe.length_m)
         self.network.nodes[id_] = Node(id_, self.style.node_kind, *pipe.vertices[0], pipe.ground[0][1])
 

@@ -75,7 +75,7 @@ class Title:
         project, system = outcome.project, Message(f"term.{outcome.system}").text(language)
         lines = [f"{system} - {project.standard.title}", verdict.headline.text(language)]
         lines += [project.crs] if project.crs and project.crs.startswith("EPSG:") else []
-        return cls(project.name, lines, getattr(project.source, "schematic", False))
+        return cls(project.name, lines, project.schematic)
 
 
 def cad_plan(

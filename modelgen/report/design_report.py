@@ -60,7 +60,7 @@ def write_report(
         services=len(services),
         unserved=replace(sheets["connections"], rows=unserved).select(("parcel", "people", "reason")),
         plan=plan,
-        profiles=[(profile.title, profile.svg) for profile in profiles],
+        profiles=profiles,
         profile_styles={style for profile in profiles for style in profile.styles},
         pipes=replace(sheets["pipes"], rows=sewers).select(_PIPE_COLUMNS),
         stations=ordered_stations(outcome.network),

@@ -51,7 +51,7 @@ def design_plan(
     outcome: Outcome, sheets: Mapping[str, Sheet], backdrop: Backdrop, profiles: Sequence[Profile], language: Language
 ) -> Plan | None:
     spots = [place for notice in outcome.notices for place in notice.places]
-    scaled = not getattr(outcome.project.source, "schematic", False)
+    scaled = not outcome.project.schematic
     return network_plan(outcome.network, sheets, language, profiles, backdrop, spots, scaled)
 
 

@@ -17,10 +17,10 @@ import pytest
 import modelgen
 from modelgen.messages import LANGUAGES, Language, catalogue
 from modelgen.report.formulas import design_formulas
+from tests.paths import EXAMPLES
 from tests.report.sample import sample_outcome
 from tests.report.test_files import layer
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 TOWN = EXAMPLES / "san-mateo"
 HOSTILE = ["=1+1", "</script>", "%%c", "{\\P}", "<img>", "-7", "1-2"]
 NAME = "=1+1 </script><img> %%c {\\P}"

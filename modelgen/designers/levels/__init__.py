@@ -9,7 +9,7 @@ and the checks say where it fails.
 For a sealed pipe that may run full, the level is that of its grade line; the pipe lies under it.
 """
 
-from modelgen.designers.levels.problem import BREACH_COST, Laid, Limits, Sink, Size, Span
+from modelgen.designers.levels.problem import BREACH_COST, Laid, Limits, Sink, Size, Span, Tap
 from modelgen.designers.levels.ways import lay
 
-__all__ = ["BREACH_COST", "Laid", "Limits", "Sink", "Size", "Span", "lay"]
+__all__ = ["BREACH_COST", "Laid", "Limits", "Sink", "Size", "Span", "Tap", "lay"]

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from modelgen.designers.levels.groups import Groups, Indices, joined, least, total
 from modelgen.designers.levels.problem import BREACH_COST, ByDepth, Limits, Span, Tap
+from modelgen.domain.groups import Groups, Indices, counting, joined, least, total
 from modelgen.domain.site import Floats
 
 EPS_M = 1e-7
@@ -42,8 +42,7 @@ class _Prices:
 
 class _Taps:
     def __init__(self, of_span: list[Sequence[Tap]], span: Indices) -> None:
-        groups = Groups.of([len(taps) for taps in of_span])
-        self.of_option = Groups(groups.first[span], groups.count[span])
+        self.of_option = Groups.of([len(taps) for taps in of_span]).take(span)
         rows = np.array([tap for taps in of_span for tap in taps], dtype=float).reshape(-1, 3)
         self.share, self.crown_m, self.cost = rows.T.copy()
 
@@ -84,7 +83,7 @@ class Options:
         self._top_down_m = self._ground_down_m - limits.cover_m + self._head_m
 
         points = Groups.of([len(span.ground) for span in spans])
-        self._points = Groups(points.first[span], points.count[span])
+        self._points = points.take(span)
         chainage_m, self._ground_m = np.array([point for span in spans for point in span.ground], dtype=float).T.copy()
         self._share = chainage_m / chainage_m[points.last].repeat(points.count)
         steps = np.maximum(np.diff(self._share, prepend=0, append=0), 0)
@@ -131,7 +130,7 @@ class Options:
         # Where the velocity limit may bind, a pipe must start deep to end deep enough.
         (fast,) = (highest_m - steepest_m > self._ground_down_m[option] - limits.max_depth_m).nonzero()
         rungs: Indices = np.maximum(np.ceil((highest_m - floor_m) / _LADDER_M), 0).astype(np.intp)
-        ladder, rung = Groups(np.zeros_like(rungs), rungs).members(fast)
+        ladder, rung = counting(rungs[fast])
         own, binding = self._binding.members(option)
         found: tuple[tuple[Indices, Floats], ...] = (
             (np.arange(len(option)), highest_m),
@@ -161,7 +160,7 @@ class Options:
         row, tap = self._aims.of_option.members(option)
         lower_m = floor_mm(up_m[row] + (self._aims.crown_m[tap] - up_m[row]) / np.maximum(self._aims.share[tap], 1e-6))
         useful = (lower_m < down_m[row]) & (lower_m >= floor_m[row])
-        return np.concatenate([np.arange(len(option)), row[useful]]), np.concatenate([down_m, lower_m[useful]])
+        return joined([(np.arange(len(option)), down_m), (row[useful], lower_m[useful])])
 
     def lowest_m(self, option: Indices, up_m: Floats, down_m: Floats) -> Floats:
         """How far the velocity limit lets a pipe be steepened."""

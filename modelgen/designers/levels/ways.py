@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from modelgen.designers.levels.groups import Groups, Indices, least, total, where_least
 from modelgen.designers.levels.options import EPS_M, Options, breach, floor_mm
 from modelgen.designers.levels.problem import BREACH_COST, Laid, Limits, Sink, Span
+from modelgen.domain.groups import Groups, Indices, least, total, where_least
 from modelgen.domain.site import Floats
 
 _BATCH_WORK = 3_000_000  # roughly, array elements; more would only take memory
@@ -126,8 +126,7 @@ class _Ways:
 
     def _starts(self, option: Indices) -> tuple[Indices, Floats]:
         fed, feed = self._feeding.members(self.options.span[option])
-        ceiling_m = np.full(len(option), np.inf)
-        np.minimum.at(ceiling_m, fed, self._ceiling_m[self._above[feed]])
+        ceiling_m = least(fed, self._ceiling_m[self._above[feed]], len(option))
         row, way = self._of_span.members(self._above[feed])
         return self.options.starts(option, ceiling_m, fed[row], self.down_m[way])
 

@@ -77,9 +77,8 @@ def _least_saved(drainage: Drainage, streets: list[int], main: list[int]) -> flo
     rates, reaches, envelope = drainage.rates, drainage.corridors.reaches, drainage.envelope
     saved = rates.lift_station() + drainage.main_cost_m(0.0) * sum(reaches[index].length_m for index in main)
     for reach in (reaches[index] for index in streets):
-        taps_m = [house.chainage_m for house in reach.houses]
         metre_cost = rates.laid_m("sewer_m", envelope.nominal_mm, envelope.cover_m, not reach.easement)
-        saved += (max(taps_m) - min(taps_m)) * float(metre_cost)
+        saved += reach.housed_m * float(metre_cost)
     return saved
 
 

@@ -28,6 +28,9 @@ class Groups:
     def last(self) -> Indices:
         return self.first + self.count - 1
 
+    def take(self, groups: Indices) -> "Groups":
+        return Groups(self.first[groups], self.count[groups])
+
     def members(self, groups: Indices) -> tuple[Indices, Indices]:
         """For each member of the given groups: which of them it is in, and its index.
 
@@ -37,6 +40,15 @@ class Groups:
         count = self.count[groups]
         row = np.arange(len(groups)).repeat(count)
         return row, np.arange(len(row)) + (self.first[groups] - count.cumsum() + count)[row]
+
+
+def counting(counts: Indices) -> tuple[Indices, Indices]:
+    """For each member of lists of these lengths: its list, and its place in it.
+
+    >>> [part.tolist() for part in counting(np.array([2, 0, 3]))]
+    [[0, 0, 2, 2, 2], [0, 1, 0, 1, 2]]
+    """
+    return Groups(np.zeros_like(counts), counts).members(np.arange(len(counts)))
 
 
 def joined(parts: Sequence[tuple[Indices, Floats]]) -> tuple[Indices, Floats]:
