@@ -75,6 +75,13 @@ def test_a_hollow_gets_house_pumps_or_a_station_whichever_costs_less(tmp_path, l
     assert_sound_tree(design)
 
 
+def test_house_pumps_are_credited_with_the_main_and_sewers_that_they_save(tmp_path):
+    """In this town the pumps of the hollow cost more than its station alone."""
+    design = modelgen.design(random_town(tmp_path, 38), system="rasas", run="peak")
+    assert (design.status, design.summary["lift_stations"]) == ("compliant", 0)
+    assert_sound_tree(design)
+
+
 def test_existing_tanks_are_not_bought_and_shops_are_flagged(tmp_path):
     project = town(tmp_path, slope, (1, 1))
     layer = json.loads((tmp_path / "parcels.geojson").read_text())
