@@ -1,6 +1,5 @@
 """The ``design`` command."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -10,19 +9,17 @@ from modelgen.checks.infiltration import infiltration_notices
 from modelgen.checks.inputs import input_checks
 from modelgen.checks.keep_out import keep_out_checks
 from modelgen.checks.laterals import lateral_checks
-from modelgen.checks.sewer_runs import distrust_if_unstable, flow_match_checks, overflows
 from modelgen.checks.small_stations import small_station_checks
-from modelgen.checks.verdict import distrust_if_unbalanced, unevaluated_notices, verdict
+from modelgen.checks.verdict import unevaluated_notices, verdict
 from modelgen.costs.price_file import load_prices
 from modelgen.costs.quantities import price_network
 from modelgen.costs.rates import Rates
 from modelgen.domain.layout import Layout
-from modelgen.domain.network import Network
-from modelgen.domain.outcome import Outcome, Run
+from modelgen.domain.outcome import Outcome
 from modelgen.domain.roadways import Roadways
 from modelgen.domain.sealing import sealed
 from modelgen.domain.site import Project
-from modelgen.engines.models import Model, models_of
+from modelgen.engines.models import models_of
 from modelgen.engines.process import warm_engines
 from modelgen.errors import InputError
 from modelgen.inputs.drawn.layout_file import read_layout
@@ -35,7 +32,6 @@ from modelgen.layout.unfit_ways import unfit_notices
 from modelgen.loads.design_year import require_placed_sources
 from modelgen.loads.flows import FlowRules
 from modelgen.messages import LanguageCode, Message, msg
-from modelgen.rulebook import Standard
 from modelgen.systems.context import Context, Effort
 from modelgen.systems.judging import check_network
 from modelgen.systems.laying_out import proposals, system_of
@@ -46,8 +42,9 @@ from modelgen.systems.sizing import size
 from modelgen.systems.station import station_notices
 from modelgen.systems.system import Proposal
 from modelgen.workflows import projects
-from modelgen.workflows.options import Progress, RunMode, Teller, in_parallel, require_choice, require_options, speaking
+from modelgen.workflows.options import Progress, RunMode, Teller, require_choice, require_options, speaking
 from modelgen.workflows.results import Design
+from modelgen.workflows.simulating import simulate
 
 
 def design(
@@ -164,7 +161,7 @@ def _judged(proposal: Proposal, context: Context, system: str, run: RunMode, tel
     protect_mains(network, project.standard.station)
     network = sealed(network)
     models = models_of(network, project, system)
-    runs = [] if network.obstacles else _run(models, run, teller, partial(_settled, network, project.standard))
+    runs = [] if network.obstacles else simulate(models, network, project.standard, run, teller)
     teller.step(msg("progress.check"))
     zone_checks, zone_notices = keep_out_checks(network, project.site)
     lateral_rows, lateral_notices = lateral_checks(network, project)
@@ -203,24 +200,3 @@ def _judged(proposal: Proposal, context: Context, system: str, run: RunMode, tel
             *unevaluated_notices(checks),
         ],
     )
-
-
-def _run(models: list[Model], mode: RunMode, teller: Teller, settled: Callable[[Run], bool]) -> list[Run]:
-    wanted = {
-        "none": [],
-        "peak": [model for model in models if model.kind in ("peak", "lots")],
-        "auto": [model for model in models if model.quick],
-        "day": models,
-    }[mode]
-    return in_parallel(lambda model: model.run(teller.step(msg("progress.run", file=model.file)), settled), wanted)
-
-
-def _settled(network: Network, standard: Standard, run: Run) -> bool:
-    """Whether a run needs no second try. One that cannot be trusted is marked so."""
-    criteria = standard.model
-    distrust_if_unbalanced(run, criteria, settling=run.kind == "peak")
-    # In one long step a starting pump can overfill a manhole, and a ladder of drops can go unstable.
-    if overflows(network, run, standard.gravity):
-        distrust_if_unstable(network, run, criteria)
-        return False
-    return run.trouble is None and all(check.status != "fail" for check in flow_match_checks(network, [run], criteria))

@@ -9,7 +9,7 @@ import pytest
 import modelgen
 from benchmarks.pumped_flows import flow_ratios
 from modelgen.engines.models import models_of
-from modelgen.workflows.designing import _settled
+from modelgen.workflows.simulating import _settled
 from tests.check.test_check import edited, scaled
 from tests.paths import EXAMPLES, ROOT
 from tests.projects import drawn, failures, random_town, values
