@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
@@ -10,6 +11,7 @@ from contextlib import AbstractContextManager, contextmanager
 def lean_process() -> Iterator[None]:
     gc.disable()  # a run makes millions of objects and next to no cycles
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix here repays starting more
+    sys.setswitchinterval(0.0005)  # the helper's results come in many reads, and each waits its turn
     try:
         yield
     finally:

@@ -131,6 +131,11 @@ def title(name: str, system: str, standard: Standard, flows: str, existing: bool
     return lines
 
 
+def retitled(model: str, system: str) -> str:
+    """One of our models, as that of another system with the same pipes."""
+    return re.sub(r"^modelgen system=\S+", f"modelgen system={system}", model, count=1, flags=re.MULTILINE)
+
+
 def _change_line(section: str, criterion: Criterion) -> str:
     force = "limit" if criterion.mandatory else "advice"
     value = json.dumps(criterion.stated, separators=(",", ":")).replace('"', "'")  # the engines split at double quotes

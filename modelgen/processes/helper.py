@@ -1,7 +1,7 @@
 """A loky worker that takes jobs off this process. Results are the same with it or without it.
 
-A job is a function of a module, without side effects. If there is no helper, or it fails in any way, the job is done
-here, so errors are raised as they always are.
+A job is a function of a module that may safely be begun twice. If there is no helper, or it fails in any way, the job
+is done here, so errors are raised as they always are.
 """
 
 import gc
@@ -17,13 +17,15 @@ from importlib import import_module
 from threading import Thread
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
+from modelgen.processes.jobs import Board, Job
+
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
-_helper: ContextVar[Executor | None] = ContextVar("helper", default=None)
+_board: ContextVar[Board | None] = ContextVar("board", default=None)
 
 
 @contextmanager
@@ -36,14 +38,17 @@ def helping(*modules: str) -> Iterator[None]:
     with ExitStack() as stack:
         if _cores() > 1:
             with suppress(OSError, NotImplementedError):  # some sandboxes have no semaphores
-                stack.callback(_helper.reset, _helper.set(stack.enter_context(_started(modules))))
+                executor, board = stack.enter_context(_started(modules)), Board()
+                Thread(target=_serve, args=[board, executor], daemon=True).start()
+                stack.callback(board.close)
+                stack.callback(_board.reset, _board.set(board))
         yield
 
 
 def aside(
     work: Callable[_Arguments, _Result], *args: _Arguments.args, **kwargs: _Arguments.kwargs
 ) -> Callable[[], _Result]:
-    """Start a job.
+    """Offer a job to whichever core is free first.
 
     Args:
         work: A function that pickles, as do its arguments and result.
@@ -51,17 +56,23 @@ def aside(
         **kwargs: Its keyword arguments.
 
     Returns:
-        What to call for the result. That call raises whatever the job raises.
+        What to call for the result, from any thread and as often as needed. It raises whatever the job raised.
     """
-    job = partial(work, *args, **kwargs)
-    if (helper := _helper.get()) is None:
-        return job
-    try:
-        # Pickled now: loky would do it in another thread, while the caller fills the arguments' caches.
-        future = helper.submit(_do, pickle.dumps(job, pickle.HIGHEST_PROTOCOL))
-    except RuntimeError:  # the helper has died
-        return job
-    return lambda: job() if future.cancel() or future.exception() else future.result()
+    job = Job(partial(work, *args, **kwargs))
+    if (board := _board.get()) is None:
+        return job.result
+    board.post(job)
+    return partial(board.result, job)
+
+
+def _serve(board: Board, executor: Executor) -> None:
+    def send(job: Job[Any]) -> None:
+        with suppress(Exception):  # its own error, a dead helper, or a cache that grew while it was being pickled
+            job.finish(executor.submit(_do, pickle.dumps(job.work, pickle.HIGHEST_PROTOCOL)).result())
+
+    with suppress(Exception):
+        executor.submit(int).result()  # no job should wait while the helper starts
+    board.hand_out(send)
 
 
 def _cores() -> int:

@@ -1,5 +1,6 @@
 """The files that ``compare`` writes."""
 
+import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ from modelgen.domain.exhibits import Table
 from modelgen.domain.outcome import CheckStatus, Outcome, Verdict
 from modelgen.domain.site import Project
 from modelgen.messages import Language, Message, msg
+from modelgen.processes.helper import aside
 from modelgen.report.compare_choice import (
     CLOSE_PCT,
     Choice,
@@ -187,9 +189,21 @@ def comparison_summary(contest: Contest, language: Language) -> dict[str, Any]:
 
 
 def write_comparison(contest: Contest, folder: Path, language: Language, reruns: dict[str, Rerun]) -> None:
-    for system, outcome in contest.outcomes.items():
-        (folder / system).mkdir()
-        write_design(outcome, folder / system, language, reruns.get(system))
+    # The helper begins with the first, so the largest are written here and need not be sent.
+    systems = sorted(contest.outcomes, key=lambda system: len(contest.outcomes[system].checks))
+    designs = [aside(_write_afresh, contest.outcomes[s], folder / s, language, reruns.get(s)) for s in systems]
+    _write_own_files(contest, folder, language, reruns)
+    for written in reversed(designs):
+        written()
+
+
+def _write_afresh(outcome: Outcome, folder: Path, language: Language, rerun: Rerun | None) -> None:
+    shutil.rmtree(folder, ignore_errors=True)  # a helper may have died halfway
+    folder.mkdir()
+    write_design(outcome, folder, language, rerun)
+
+
+def _write_own_files(contest: Contest, folder: Path, language: Language, reruns: dict[str, Rerun]) -> None:
     write_csv(comparison_sheet(contest, language), folder / "comparison.csv")
     households, choice = households_table(contest.outcomes), contest.choice
     write_csv(table_sheet(households, language), folder / "households.csv")

@@ -1,8 +1,9 @@
 """What every system designs from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
+from typing import Any, Literal, TypeVar
 
 from modelgen.costs.rates import Rates
 from modelgen.domain.network import PumpModel
@@ -10,7 +11,10 @@ from modelgen.domain.site import Project
 from modelgen.layout.corridors import Corridors
 from modelgen.layout.footways import Footways
 from modelgen.loads.flows import FlowRules
+from modelgen.processes.helper import aside
+from modelgen.processes.jobs import Job
 
+_Result = TypeVar("_Result")
 Effort = Literal["quick", "normal"]
 
 
@@ -23,6 +27,20 @@ class Context:
     effort: Effort
     pumps: Sequence[PumpModel]
     footways: Footways | None = None  # if the standard lays its sewers under them
+    # What the systems of a comparison have in common. A changed or pickled copy begins with none of it.
+    _jobs: dict[Hashable, Job[Any]] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Context, tuple(getattr(self, part.name) for part in fields(self) if part.init)
+
+    def once(self, key: Hashable, work: Callable[[], _Result]) -> _Result:
+        """What the first ``work`` given with this key returned. Nobody may change it."""
+        job: Job[_Result] = self._jobs.setdefault(key, Job(work))
+        return job.result()
+
+    def shared(self, work: Callable[..., _Result], *args: Hashable) -> Callable[[], _Result]:
+        """As ``aside(work, self, *args)``, but done once however many systems ask."""
+        return self.once((work, *args), partial(aside, work, self, *args))
 
     def with_step_pumps(self) -> "Context":
         """The same, with a septic tank and an effluent pump on each lot of a pressure sewer."""

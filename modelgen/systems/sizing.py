@@ -33,7 +33,7 @@ def size(context: Context, layout: Layout) -> Network:
     pump_over_hollows(network, context.project)
     network.notices += add_pumped_lots(network, context)
     network.obstacles[:0] = undrained(network.connections)
-    network.notices += draft.notices + _notices(network, context) + _shared_line_notices(network, layout)
+    network.notices += draft.notices + _notices(network, context)
     if not network.pipes and not network.obstacles:
         network.obstacles.append(Notice(msg("layout.none_served")))
     return network
@@ -89,17 +89,6 @@ def _part(draft: Network, systems: dict[str, str], system: str) -> Network:
             level_m = leaving[id_].pins.invert_up_m if leaving[id_].kind == "gravity" else None
             nodes[id_] = replace(node, kind="outlet", inflow_lps=0.0, receiving_invert_m=level_m)
     return Network(nodes, pipes, [house for house in draft.connections if house.pipe in pipes])
-
-
-def _shared_line_notices(network: Network, layout: Layout) -> list[Notice]:
-    if not any(shared for _, _, shared in layout.graph.edges(data="shared_line")):
-        return []
-    lines = {id_: pipe for id_, pipe in network.pipes.items() if pipe.kind == "pressure" and not pipe.existing}
-    houses = [house for house in network.connections if house.pipe in lines]
-    length_m = sum(pipe.length_m for pipe in lines.values() if not pipe.service)
-    return [
-        Notice(msg("hollow.shared_lines", count=len(houses), length=length_m), [h.place for h in houses if h.place])
-    ]
 
 
 def _notices(network: Network, context: Context) -> list[Notice]:

@@ -18,10 +18,11 @@ from modelgen.report.notebook import comparison_html
 from modelgen.report.rerun import LAYOUT, Rerun
 from modelgen.report.tables import data_frame
 from modelgen.systems.context import Context, Effort
-from modelgen.workflows.designing import design_outcome, prepare
+from modelgen.workflows.designing import prepare
 from modelgen.workflows.entrants import entrants_of
 from modelgen.workflows.layout_keeping import rerun_in
 from modelgen.workflows.options import Progress, RunMode, in_parallel, require_options
+from modelgen.workflows.outcomes import design_outcome
 from modelgen.workflows.output import Writable, write_folder
 from modelgen.workflows.projects import Project, project_of
 from modelgen.workflows.results import Design
@@ -100,8 +101,8 @@ def compare(
     entrants = entrants_of(context)
     # Pressure first: its daily run is the longest.
     order = sorted(entrants, key=lambda name: name != "sap")
-    done = dict(zip(order, in_parallel(lambda name: design_outcome(*entrants[name], run, teller), order), strict=True))
-    outcomes = {name: done[name] for name in entrants}
+    done = in_parallel(lambda name: design_outcome(*entrants[name], run, teller), order, threads=len(order))
+    outcomes = {name: done[order.index(name)] for name in entrants}
     rivals = {system: outcome.cost for system, outcome in outcomes.items() if outcome.status == "compliant"}
     if _is_single(outcomes["mixed"], [outcomes[system] for system in rivals if system != "mixed"]):
         rivals.pop("mixed", None)

@@ -3,23 +3,11 @@
 from functools import partial
 from pathlib import Path
 
-from modelgen.checks.clearances import clearance_checks
-from modelgen.checks.footways import crossing_lateral_checks, footway_notices
-from modelgen.checks.infiltration import infiltration_notices
-from modelgen.checks.inputs import input_checks
-from modelgen.checks.keep_out import keep_out_checks
-from modelgen.checks.laterals import lateral_checks
-from modelgen.checks.small_stations import small_station_checks
-from modelgen.checks.verdict import unevaluated_notices, verdict
 from modelgen.costs.price_file import load_prices
-from modelgen.costs.quantities import price_network
 from modelgen.costs.rates import Rates
 from modelgen.domain.layout import Layout
-from modelgen.domain.outcome import Outcome
 from modelgen.domain.roadways import Roadways
-from modelgen.domain.sealing import sealed
 from modelgen.domain.site import Project
-from modelgen.engines.models import models_of
 from modelgen.engines.process import warm_engines
 from modelgen.errors import InputError
 from modelgen.inputs.drawn.layout_file import read_layout
@@ -28,23 +16,16 @@ from modelgen.layout.footways import Footways
 from modelgen.layout.kinds import STATION
 from modelgen.layout.laterals import has_low_houses
 from modelgen.layout.survey import survey
-from modelgen.layout.unfit_ways import unfit_notices
-from modelgen.loads.design_year import require_placed_sources
 from modelgen.loads.flows import FlowRules
-from modelgen.messages import LanguageCode, Message, msg
+from modelgen.messages import LanguageCode, msg
 from modelgen.systems.context import Context, Effort
-from modelgen.systems.judging import check_network
-from modelgen.systems.laying_out import proposals, system_of
-from modelgen.systems.main_protection import protect_mains
+from modelgen.systems.laying_out import system_of
 from modelgen.systems.registry import SYSTEMS, styles
 from modelgen.systems.sewer_rules import tightest_spacing_m
-from modelgen.systems.sizing import size
-from modelgen.systems.station import station_notices
-from modelgen.systems.system import Proposal
 from modelgen.workflows import projects
 from modelgen.workflows.options import Progress, RunMode, Teller, require_choice, require_options, speaking
+from modelgen.workflows.outcomes import design_outcome
 from modelgen.workflows.results import Design
-from modelgen.workflows.simulating import simulate
 
 
 def design(
@@ -139,64 +120,3 @@ def _footways(project: Project) -> Footways | None:
         return None
     criteria = project.standard.gravity
     return Footways(roadways, project.site.keep_out, tightest_spacing_m(criteria), criteria.max_crossing_m.value)
-
-
-def design_outcome(context: Context, system: str, run: RunMode, teller: Teller) -> Outcome:
-    """The first of a system's designs that complies; failing that, the nearest to it."""
-    teller.step(msg("progress.design", system=Message(f"term.{system}")))
-    outcomes = []
-    with speaking(context.project.language):
-        drawn = context.project.drawn or Layout(crs=context.project.crs)
-        require_placed_sources(context.project, drawn)
-        for proposal in proposals(context, system, drawn):
-            outcomes.append(_judged(proposal, context, system, run, teller))
-            if outcomes[-1].status == "compliant":
-                return outcomes[-1]
-    return min(outcomes, key=lambda outcome: outcome.status == "infeasible")
-
-
-def _judged(proposal: Proposal, context: Context, system: str, run: RunMode, teller: Teller) -> Outcome:
-    project, network = context.project, size(context, proposal.layout)
-    network.obstacles += proposal.obstacles
-    protect_mains(network, project.standard.station)
-    network = sealed(network)
-    models = models_of(network, project, system)
-    runs = [] if network.obstacles else simulate(models, network, project.standard, run, teller)
-    teller.step(msg("progress.check"))
-    zone_checks, zone_notices = keep_out_checks(network, project.site)
-    lateral_rows, lateral_notices = lateral_checks(network, project)
-    plan_checks, plan_notices = clearance_checks(network, project)
-    checks = check_network(network, runs, project.standard) + zone_checks + lateral_rows + plan_checks
-    small_checks, small_notices = small_station_checks(network, project, context.pumps)
-    checks += small_checks + input_checks(project, network)
-    if context.footways:
-        checks += crossing_lateral_checks(network, context.footways.roadways, project.standard.gravity)
-    status, reasons = verdict(checks, runs, network.obstacles)
-    return Outcome(
-        project=project,
-        system=system,
-        network=network,
-        models={model.file: model.text for model in models},
-        runs=runs,
-        checks=checks,
-        cost=price_network(network, project, context.rates.prices),
-        layout=proposal.layout,
-        status=status,
-        reasons=reasons,
-        notices=[
-            *footway_notices(network, checks, project.standard.gravity),
-            *project.notices,
-            *context.corridors.notices,
-            *proposal.layout.notices,
-            *network.notices,
-            *(notice for model in models for notice in model.notices),
-            *zone_notices,
-            *infiltration_notices(network, project),
-            *lateral_notices,
-            *plan_notices,
-            *small_notices,
-            *unfit_notices(network, project),
-            *(notice for station in network.stations.values() for notice in station_notices(station)),
-            *unevaluated_notices(checks),
-        ],
-    )

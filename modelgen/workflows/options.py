@@ -54,13 +54,13 @@ def require_options(run: str, effort: str, language: LanguageCode | None) -> Non
     require_choice("effort", effort, ("quick", "normal"), language)
 
 
-def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
-    """Threads are enough, since the engines run in processes of their own. Ctrl-C stops their runs."""
+def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item], threads: int = 0) -> list[_Result]:
+    """By default a thread for each core, since the engines run in processes of their own. Ctrl-C stops their runs."""
     if len(items) < 2:
         return [work(item) for item in items]
     from multiprocessing.pool import ThreadPool
 
-    with runs_end_with_block(), ThreadPool(min(len(items), max(os.cpu_count() or 1, 2))) as pool:
+    with runs_end_with_block(), ThreadPool(threads or min(len(items), max(os.cpu_count() or 1, 2))) as pool:
         context = copy_context()  # the threads share this one's helper
         results = pool.map_async(lambda item: context.copy().run(work, item), items, chunksize=1)
         while not results.ready():

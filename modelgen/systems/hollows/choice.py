@@ -12,7 +12,7 @@ from modelgen.layout.hollows import Hollows, HousePumps
 from modelgen.layout.tree import Names
 from modelgen.systems.context import Context
 from modelgen.systems.hollows.lines import shared_lines, with_houses
-from modelgen.systems.sewers.outlets import with_best_outlets
+from modelgen.systems.sewers.outlets import Outlets, with_best_outlets, with_outlets
 from modelgen.systems.sewers.routing import routed
 from modelgen.systems.sewers.sizing import SewerDesigner, Shares
 
@@ -22,7 +22,7 @@ Reaches = frozenset[int]
 
 # The estimate is rough, so a small town is also designed in full with fewer and with more of its hollows pumped.
 _BOLDNESS = (1.0, 0.0, 1.5)
-_SMALL_TOWN_NODES = 400
+SMALL_TOWN_NODES = 400
 
 
 def plainly_routed(designer: SewerDesigner) -> Network:
@@ -30,17 +30,28 @@ def plainly_routed(designer: SewerDesigner) -> Network:
 
 
 def sewer_trials(context: Context, make: Designer, route: Route = plainly_routed) -> Iterator[Network]:
-    """The best design; then, in case its shared lines fail a check, the one with a station in every hollow."""
+    """The best design, begun at once; then, in case its shared lines fail a check, one with stations instead."""
+    begun = context.shared(_best_trial, make, route)
+
+    def in_turn() -> Iterator[Network]:
+        best, outlets = begun()
+        yield best
+        if any(pipe.kind == "pressure" for pipe in best.pipes.values()):
+            yield context.once((route, make), lambda: route(make(with_outlets(context, outlets))))
+
+    return in_turn()
+
+
+def _best_trial(context: Context, make: Designer, route: Route) -> tuple[Network, Outlets]:
     designer = make(context)
-    return with_best_outlets(designer, lambda fewer: _trials(fewer, make, route), partial(_rank, designer))
+    return with_best_outlets(designer, partial(_with_best_hollows, make, route), partial(_rank, designer))
 
 
-def _trials(context: Context, make: Designer, route: Route) -> Iterator[Network]:
+def _with_best_hollows(make: Designer, route: Route, context: Context) -> Network:
     designer = make(context)
     solids = designer.kind.solids
     if not (greatest_m := greatest_house_head_m(context.project, context.pumps, solids)):
-        yield route(designer)
-        return
+        return route(designer)
     pumps = HousePumps(
         context.rates.house_pump(f"{context.project.sap.kind if solids else 'step'}_unit"),
         house_flow_lps(context.project),
@@ -48,7 +59,7 @@ def _trials(context: Context, make: Designer, route: Route) -> Iterator[Network]
         lambda climb_m, length_m: house_head_m(climb_m, length_m) <= greatest_m,
     )
     hollows = Hollows(designer.drainage(), pumps)
-    thorough = context.effort == "normal" and len(context.corridors.places) <= _SMALL_TOWN_NODES
+    thorough = context.effort == "normal" and len(context.corridors.places) <= SMALL_TOWN_NODES
     choices: dict[frozenset[Reaches], float] = {}
     for boldness in _BOLDNESS if thorough else _BOLDNESS[:1]:
         choices.setdefault(frozenset(hollows.pumped(boldness)), boldness)
@@ -58,10 +69,7 @@ def _trials(context: Context, make: Designer, route: Route) -> Iterator[Network]
         _designed(context, make, route, hollows, sorted(chosen, key=sorted), boldness)
         for chosen, boldness in choices.items()
     ]
-    best = min(designs, key=partial(_rank, designer)) if len(designs) > 1 else designs[0]
-    yield best
-    if any(pipe.kind == "pressure" for pipe in best.pipes.values()):
-        yield route(designer)
+    return min(designs, key=partial(_rank, designer)) if len(designs) > 1 else designs[0]
 
 
 def needless_stations(context: Context, network: Network) -> list[str]:

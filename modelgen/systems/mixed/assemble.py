@@ -1,17 +1,20 @@
 """Mixed sewers: gravity or solids-free where the ground allows, and pressure or vacuum in the hollows."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 from modelgen.costs.quantities import price_network
 from modelgen.domain.network import Network
 from modelgen.layout.routing import route
 from modelgen.layout.tree import Names
+from modelgen.processes.helper import aside
 from modelgen.systems.context import Context
 from modelgen.systems.gravity.assemble import gravity_designer, route_gravity
-from modelgen.systems.hollows.choice import Designer, needless_stations
+from modelgen.systems.hollows.choice import SMALL_TOWN_NODES, Designer, needless_stations
 from modelgen.systems.hollows.lines import ending_at, wet_nodes
 from modelgen.systems.mixed.zones import Split, site_splits
 from modelgen.systems.pressure.assemble import pressure_trial
@@ -22,36 +25,56 @@ from modelgen.systems.solids_free.profile import SolidsFreeDesigner
 from modelgen.systems.vacuum.assemble import LEAST_MAIN_MM, vacuum_trial
 from modelgen.systems.vacuum.search import search_vacuum
 
+_MOST_SAVED = 0.05  # of a large town's sewer, by a mix: the sewer has weighed each of its hollows already
+
+_Begun = Callable[[], list[Network]]
+
+
+class _Untried(NamedTuple):
+    least_worth: float
+    begin: Callable[[], list[_Begun]]
+
 
 def route_mixed(context: Context) -> Iterator[Network]:
     """Every single system and each worthwhile mix, cheapest first.
 
-    Pressure and vacuum over the whole site are designed only once their least possible cost is in reach.
+    Gravity and solids-free are designed at once, and the rest only when their least possible cost is in reach.
     """
 
     def worth(network: Network) -> float:
         return price_network(network, context.project, context.rates.prices).present_worth
 
-    queue: list[tuple[float, Network | Callable[[Context], list[Network]]]] = []
-    for trials, mixes in (
-        (route_gravity(context), _mixes(context, gravity_designer, False)),
-        (route_solids_free(context), _mixes(context, SolidsFreeDesigner, True)),
-    ):
+    found: list[tuple[float, Network]] = []
+    untried = []
+    sewers = [(route_gravity(context), gravity_designer, False), (route_solids_free(context), SolidsFreeDesigner, True)]
+    for trials, make, tanks in sewers:
         sewer = next(trials)
-        needless, cost = len(needless_stations(context, sewer)), worth(sewer)
-        queue += [(cost, sewer), (cost, partial(_next_of, trials))]
-        queue += [(worth(mix), mix) for mix in mixes if len(needless_stations(context, mix)) <= needless]
-    queue += [(least_worth(context, "sap"), search_pressure), (least_worth(context, "sav"), search_vacuum)]
-    while queue:
-        entry = queue.pop(min(range(len(queue)), key=lambda at: queue[at][0]))[1]
-        if isinstance(entry, Network):
-            yield entry
+        found.append((cost := worth(sewer), sewer))
+        mixes = partial(_mixes, context, make, tanks, len(needless_stations(context, sewer)))
+        untried += [_Untried(cost, partial(_next_of, trials)), _Untried(cost * _least_share(context), mixes)]
+    untried += [
+        _Untried(least_worth(context, "sap"), lambda: [context.shared(search_pressure)]),
+        _Untried(least_worth(context, "sav"), lambda: [context.shared(search_vacuum)]),
+    ]
+    while found or untried:
+        found.sort(key=lambda each: each[0])
+        to_beat = found[0][0] if found else math.inf
+        if due := [each for each in untried if each.least_worth < to_beat]:
+            untried = [each for each in untried if each.least_worth >= to_beat]
+            begun = [job for each in due for job in each.begin()]  # all before any is awaited, to use both cores
+            found += [(worth(design), design) for job in begun for design in job()]
         else:
-            queue += [(worth(design), design) for design in entry(context)]
+            yield found.pop(0)[1]
 
 
-def _next_of(trials: Iterator[Network], _: Context) -> list[Network]:
-    return list(islice(trials, 1))
+def _next_of(trials: Iterator[Network]) -> list[_Begun]:
+    return [lambda: list(islice(trials, 1))]
+
+
+def _least_share(context: Context) -> float:
+    """The least that a mix may cost, as a share of its sewer's cost. Wet trenches may favour a large vacuum zone."""
+    is_large = len(context.corridors.places) > SMALL_TOWN_NODES
+    return 1 - _MOST_SAVED if is_large and context.project.ground.water_table_depth_m is None else 0.0
 
 
 def least_worth(context: Context, system: str) -> float:
@@ -73,16 +96,21 @@ def least_worth(context: Context, system: str) -> float:
     return worth
 
 
-def _mixes(context: Context, make: Designer, tanks: bool) -> Iterator[Network]:
+def _mixes(context: Context, make: Designer, tanks: bool, needless: int) -> list[_Begun]:
     designer = make(context)
     routing = route(designer.drainage())
-    if tanks:  # what joins a solids-free sewer must have left its solids in a tank
-        context = context.with_step_pumps()
-    if not any(model.kind == context.project.sap.kind for model in context.pumps):
-        return
-    for split in site_splits(designer, routing, vacuum=not tanks):
-        if mix := _mix(context, make, split):
-            yield mix
+    # What joins a solids-free sewer must have left its solids in a tank.
+    on_lots = context.with_step_pumps() if tanks else context
+    if not any(model.kind == on_lots.project.sap.kind for model in context.pumps):
+        return []
+    splits = site_splits(designer, routing, vacuum=not tanks)
+    return [aside(_sound_mix, context, on_lots, make, split, needless) for split in splits]
+
+
+def _sound_mix(context: Context, on_lots: Context, make: Designer, split: Split, needless: int) -> list[Network]:
+    """None that has more needless stations than its sewer alone."""
+    mix = _mix(on_lots, make, split)
+    return [mix] if mix and len(needless_stations(context, mix)) <= needless else []
 
 
 def _mix(context: Context, make: Designer, split: Split) -> Network | None:

@@ -7,7 +7,7 @@ from modelgen.systems.system import PipeSystem, System
 
 SYSTEM = System(
     "sap",
-    search_pressure,
+    lambda context: context.shared(search_pressure)(),
     settle_pressure,
     PipeSystem(STYLE, size_pressure, pressure_due, pressure_checks, drains_into=("gravity", "rasas")),
 )

@@ -1,6 +1,6 @@
 """Pass by an outlet that is not worth using. Routing itself ends every sewer at the first outlet that it meets."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 from modelgen.domain.network import Network
@@ -12,23 +12,25 @@ from modelgen.systems.sewers.sizing import SewerDesigner
 _MOST_TRIED = 3  # each takes a whole design
 
 
+Outlets = dict[int, float | None]
+
+
 def with_best_outlets(
-    designer: SewerDesigner,
-    trials: Callable[[Context], Iterator[Network]],
-    rank: Callable[[Network], tuple[float, ...]],
-) -> Iterator[Network]:
-    """The trials, best first. They are made again without each shallow outlet in a street, in case that is better."""
-    context, rest = designer.context, trials(designer.context)
-    best = next(rest)
+    designer: SewerDesigner, design: Callable[[Context], Network], rank: Callable[[Network], tuple[float, ...]]
+) -> tuple[Network, Outlets]:
+    """The best design, and the outlets that it was offered. It is made again without each shallow one in a street."""
+    context, best = designer.context, design(designer.context)
     for node in _in_the_way(context.corridors, designer.criteria.max_depth_m.value)[:_MOST_TRIED]:
-        corridors = context.corridors
-        others = {other: invert_m for other, invert_m in corridors.outlets.items() if other != node}
-        if any(found[0] in others for found in paths_from(corridors, node)):
-            fewer = replace(context, corridors=replace(corridors, outlets=others))
-            if rank(network := next(without := trials(fewer))) < rank(best):
-                context, best, rest = fewer, network, without
-    yield best
-    yield from rest
+        others = {other: invert_m for other, invert_m in context.corridors.outlets.items() if other != node}
+        if any(found[0] in others for found in paths_from(context.corridors, node)):
+            fewer = with_outlets(context, others)
+            if rank(network := design(fewer)) < rank(best):
+                context, best = fewer, network
+    return best, context.corridors.outlets
+
+
+def with_outlets(context: Context, outlets: Outlets) -> Context:
+    return replace(context, corridors=replace(context.corridors, outlets=outlets))
 
 
 def _in_the_way(corridors: Corridors, max_depth_m: float) -> list[int]:

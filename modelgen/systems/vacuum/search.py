@@ -37,7 +37,9 @@ def route_vacuum(context: Context) -> Iterator[Network]:
     if mains and not corridors.vacuum_sites:
         branches = replace(corridors, outlets=dict(mains))
         yield build_network(branches, branch(branches, mains, _CREST_WEIGHT), STYLE, Names(corridors.taken_ids))
-    if others := {node: level_m for node, level_m in corridors.outlets.items() if node not in mains}:
+    if not mains:
+        yield from context.shared(search_vacuum)()
+    elif others := {node: level_m for node, level_m in corridors.outlets.items() if node not in mains}:
         yield from search_vacuum(replace(context, corridors=replace(corridors, outlets=others)))
 
 
