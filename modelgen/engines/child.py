@@ -3,6 +3,7 @@
 Each line of standard input is a job. An empty line of standard output says that the child is ready for one.
 """
 
+import gc
 import json
 import os
 import sys
@@ -27,7 +28,10 @@ def _serve(module: str) -> None:
     requests, replies = _private_pipes()
     jobs: SimpleQueue[bytes] = SimpleQueue()
     Thread(target=_listen, args=[requests, jobs], daemon=True).start()
+    gc.disable()  # loading wntr makes no garbage, and looking for it takes a tenth of the time
     work = import_module(module).work
+    gc.freeze()
+    gc.enable()
     while True:
         os.write(replies, b"\n")
         folder, job = json.loads(jobs.get())

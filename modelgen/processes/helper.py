@@ -48,7 +48,7 @@ def helping(*modules: str) -> Iterator[None]:
 def aside(
     work: Callable[_Arguments, _Result], *args: _Arguments.args, **kwargs: _Arguments.kwargs
 ) -> Callable[[], _Result]:
-    """Offer a job to whichever core is free first.
+    """Start a job.
 
     Args:
         work: A function that pickles, as do its arguments and result.
@@ -59,10 +59,19 @@ def aside(
         What to call for the result, from any thread and as often as needed. It raises whatever the job raised.
     """
     job = Job(partial(work, *args, **kwargs))
-    if (board := _board.get()) is None:
-        return job.result
-    board.post(job)
-    return partial(board.result, job)
+    offer(job)
+    return partial(result_of, job)
+
+
+def offer(job: Job[Any]) -> None:
+    """Let the helper begin a job whose result will be needed later."""
+    if board := _board.get():
+        board.post(job)
+
+
+def result_of(job: Job[_Result]) -> _Result:
+    """A job that nobody has begun is done here, unless another thread has this core and the helper is free first."""
+    return board.result(job) if (board := _board.get()) else job.result()
 
 
 def _serve(board: Board, executor: Executor) -> None:

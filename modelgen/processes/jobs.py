@@ -1,8 +1,8 @@
 """Share jobs between two cores: this process's, and a helper's. Each job is done once, by whichever is free first.
 
-The helper takes the oldest job that is waiting. Whoever needs a result does that job here if it is still waiting, and
-otherwise fills the wait with the newest. Only one thread at a time works here, since more would share one core and
-leave the helper nothing to take.
+The helper takes the oldest job that is posted. Whoever needs a result does that job here unless the helper has it, and
+then fills the wait with the newest. Only one thread at a time works here, since more would share one core: the others
+post their jobs and wait.
 """
 
 from collections.abc import Callable
@@ -19,6 +19,7 @@ class Job(Generic[_Result]):
 
     def __init__(self, work: Callable[[], _Result]) -> None:
         self.work: Callable[[], _Result] | None = work  # None once it is done, which frees its arguments
+        self.claimed = False  # posted, or begun
         self._lock = Lock()
         self._error: Exception | None = None
 
@@ -57,8 +58,9 @@ class Board:
 
     def post(self, job: Job[Any]) -> None:
         with self._changed:
-            self._waiting[job] = None
-            self._changed.notify_all()
+            if not job.claimed:
+                job.claimed, self._waiting[job] = True, None
+                self._changed.notify_all()
 
     def close(self) -> None:
         with self._changed:
@@ -84,10 +86,11 @@ class Board:
             with self._changed:
                 before = self._worker
                 if (job := self._next(wanted)) is None:
+                    self.post(wanted)
                     self._changed.wait(0 if wanted.done else _LOOK_EVERY_S)
                     continue
                 self._waiting.pop(job, None)
-                self._worker = get_ident()
+                job.claimed, self._worker = True, get_ident()
             try:
                 job.do()
             finally:

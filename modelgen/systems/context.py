@@ -11,7 +11,6 @@ from modelgen.domain.site import Project
 from modelgen.layout.corridors import Corridors
 from modelgen.layout.footways import Footways
 from modelgen.loads.flows import FlowRules
-from modelgen.processes.helper import aside
 from modelgen.processes.jobs import Job
 
 _Result = TypeVar("_Result")
@@ -38,9 +37,9 @@ class Context:
         job: Job[_Result] = self._jobs.setdefault(key, Job(work))
         return job.result()
 
-    def shared(self, work: Callable[..., _Result], *args: Hashable) -> Callable[[], _Result]:
-        """As ``aside(work, self, *args)``, but done once however many systems ask."""
-        return self.once((work, *args), partial(aside, work, self, *args))
+    def job(self, work: Callable[..., _Result], *args: Hashable) -> Job[_Result]:
+        """``work(self, *args)``, for either core. Every system that asks is given the same job."""
+        return self._jobs.setdefault((work, *args), Job(partial(work, self, *args)))
 
     def with_step_pumps(self) -> "Context":
         """The same, with a septic tank and an effluent pump on each lot of a pressure sewer."""

@@ -1,6 +1,7 @@
 """From a system's layouts to its outcome: sized, simulated, checked and priced."""
 
 from collections.abc import Hashable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -13,16 +14,18 @@ from modelgen.checks.laterals import lateral_checks
 from modelgen.checks.small_stations import small_station_checks
 from modelgen.checks.verdict import unevaluated_notices, verdict
 from modelgen.costs.quantities import price_network
+from modelgen.domain.exhibits import Notice
 from modelgen.domain.layout import Layout, nodes_of, pipes_of
 from modelgen.domain.network import Network
-from modelgen.domain.outcome import Outcome
+from modelgen.domain.outcome import Check, Outcome
 from modelgen.domain.sealing import sealed
 from modelgen.engines.marks import retitled
 from modelgen.engines.models import models_of
 from modelgen.layout.unfit_ways import unfit_notices
 from modelgen.loads.design_year import require_placed_sources
 from modelgen.messages import Message, msg
-from modelgen.processes.helper import aside
+from modelgen.processes.helper import result_of
+from modelgen.processes.jobs import Job
 from modelgen.systems.context import Context
 from modelgen.systems.judging import check_network
 from modelgen.systems.laying_out import proposals
@@ -82,18 +85,15 @@ def _sized(context: Context, proposal: Proposal) -> Network:
 
 
 def _judged(proposal: Proposal, context: Context, system: str, run: RunMode, teller: Teller) -> Outcome:
-    project, network = context.project, sealed(aside(_sized, context, proposal)())
+    project, network = context.project, sealed(result_of(Job(partial(_sized, context, proposal))))
     models = models_of(network, project, system)
-    runs = [] if network.obstacles else simulate(models, network, project.standard, run, teller)
-    teller.step(msg("progress.check"))
-    zone_checks, zone_notices = keep_out_checks(network, project.site)
-    lateral_rows, lateral_notices = lateral_checks(network, project)
-    plan_checks, plan_notices = clearance_checks(network, project)
-    checks = check_network(network, runs, project.standard) + zone_checks + lateral_rows + plan_checks
-    small_checks, small_notices = small_station_checks(network, project, context.pumps)
-    checks += small_checks + input_checks(project, network)
-    if context.footways:
-        checks += crossing_lateral_checks(network, context.footways.roadways, project.standard.gravity)
+    with ThreadPoolExecutor(1) as pool:  # what needs no run is done while the engines work
+        on_plan = pool.submit(_plan_findings, network, context)
+        cost = pool.submit(price_network, network, project, context.rates.prices)
+        runs = [] if network.obstacles else simulate(models, network, project.standard, run, teller)
+        teller.step(msg("progress.check"))
+    plan_checks, plan_notices = on_plan.result()
+    checks = check_network(network, runs, project.standard) + plan_checks
     status, reasons = verdict(checks, runs, network.obstacles)
     return Outcome(
         project=project,
@@ -102,20 +102,35 @@ def _judged(proposal: Proposal, context: Context, system: str, run: RunMode, tel
         models={model.file: model.text for model in models},
         runs=runs,
         checks=checks,
-        cost=price_network(network, project, context.rates.prices),
+        cost=cost.result(),
         layout=proposal.layout,
         status=status,
         reasons=reasons,
         notices=[
             *network.notices,
             *(notice for model in models for notice in model.notices),
-            *zone_notices,
-            *infiltration_notices(network, project),
-            *lateral_notices,
             *plan_notices,
-            *small_notices,
-            *unfit_notices(network, project),
-            *(notice for station in network.stations.values() for notice in station_notices(station)),
             *unevaluated_notices(checks),
         ],
     )
+
+
+def _plan_findings(network: Network, context: Context) -> tuple[list[Check], list[Notice]]:
+    """The checks of where things stand and of the inputs, and their notices."""
+    project = context.project
+    zone_checks, zone_notices = keep_out_checks(network, project.site)
+    lateral_rows, lateral_notices = lateral_checks(network, project)
+    plan_checks, plan_notices = clearance_checks(network, project)
+    small_checks, small_notices = small_station_checks(network, project, context.pumps)
+    checks = zone_checks + lateral_rows + plan_checks + small_checks + input_checks(project, network)
+    if context.footways:
+        checks += crossing_lateral_checks(network, context.footways.roadways, project.standard.gravity)
+    return checks, [
+        *zone_notices,
+        *infiltration_notices(network, project),
+        *lateral_notices,
+        *plan_notices,
+        *small_notices,
+        *unfit_notices(network, project),
+        *(notice for station in network.stations.values() for notice in station_notices(station)),
+    ]

@@ -10,6 +10,8 @@ from modelgen.layout.corridors import Corridors
 from modelgen.layout.drainage import Routing
 from modelgen.layout.hollows import Hollows, HousePumps
 from modelgen.layout.tree import Names
+from modelgen.processes.helper import result_of
+from modelgen.processes.jobs import Job
 from modelgen.systems.context import Context
 from modelgen.systems.hollows.lines import shared_lines, with_houses
 from modelgen.systems.sewers.outlets import Outlets, with_best_outlets, with_outlets
@@ -30,16 +32,15 @@ def plainly_routed(designer: SewerDesigner) -> Network:
 
 
 def sewer_trials(context: Context, make: Designer, route: Route = plainly_routed) -> Iterator[Network]:
-    """The best design, begun at once; then, in case its shared lines fail a check, one with stations instead."""
-    begun = context.shared(_best_trial, make, route)
+    """The best design; then, in case its shared lines fail a check, the one with a station in every hollow."""
+    best, outlets = result_of(best_trial(context, make, route))
+    yield best
+    if any(pipe.kind == "pressure" for pipe in best.pipes.values()):
+        yield context.once((route, make), lambda: route(make(with_outlets(context, outlets))))
 
-    def in_turn() -> Iterator[Network]:
-        best, outlets = begun()
-        yield best
-        if any(pipe.kind == "pressure" for pipe in best.pipes.values()):
-            yield context.once((route, make), lambda: route(make(with_outlets(context, outlets))))
 
-    return in_turn()
+def best_trial(context: Context, make: Designer, route: Route) -> Job[tuple[Network, Outlets]]:
+    return context.job(_best_trial, make, route)
 
 
 def _best_trial(context: Context, make: Designer, route: Route) -> tuple[Network, Outlets]:

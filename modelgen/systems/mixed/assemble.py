@@ -11,7 +11,8 @@ from modelgen.costs.quantities import price_network
 from modelgen.domain.network import Network
 from modelgen.layout.routing import route
 from modelgen.layout.tree import Names
-from modelgen.processes.helper import aside
+from modelgen.processes.helper import aside, offer, result_of
+from modelgen.processes.jobs import Job
 from modelgen.systems.context import Context
 from modelgen.systems.gravity.assemble import gravity_designer, route_gravity
 from modelgen.systems.hollows.choice import SMALL_TOWN_NODES, Designer, needless_stations
@@ -20,7 +21,7 @@ from modelgen.systems.mixed.zones import Split, site_splits
 from modelgen.systems.pressure.assemble import pressure_trial
 from modelgen.systems.pressure.search import search_pressure
 from modelgen.systems.sewers.routing import routed
-from modelgen.systems.solids_free.assemble import route_solids_free
+from modelgen.systems.solids_free.assemble import begin_solids_free, route_solids_free
 from modelgen.systems.solids_free.profile import SolidsFreeDesigner
 from modelgen.systems.vacuum.assemble import LEAST_MAIN_MM, vacuum_trial
 from modelgen.systems.vacuum.search import search_vacuum
@@ -38,12 +39,13 @@ class _Untried(NamedTuple):
 def route_mixed(context: Context) -> Iterator[Network]:
     """Every single system and each worthwhile mix, cheapest first.
 
-    Gravity and solids-free are designed at once, and the rest only when their least possible cost is in reach.
+    Gravity and solids-free are always designed, and the rest only once their least possible cost is in reach.
     """
 
     def worth(network: Network) -> float:
         return price_network(network, context.project, context.rates.prices).present_worth
 
+    begin_solids_free(context)
     found: list[tuple[float, Network]] = []
     untried = []
     sewers = [(route_gravity(context), gravity_designer, False), (route_solids_free(context), SolidsFreeDesigner, True)]
@@ -53,8 +55,8 @@ def route_mixed(context: Context) -> Iterator[Network]:
         mixes = partial(_mixes, context, make, tanks, len(needless_stations(context, sewer)))
         untried += [_Untried(cost, partial(_next_of, trials)), _Untried(cost * _least_share(context), mixes)]
     untried += [
-        _Untried(least_worth(context, "sap"), lambda: [context.shared(search_pressure)]),
-        _Untried(least_worth(context, "sav"), lambda: [context.shared(search_vacuum)]),
+        _Untried(least_worth(context, "sap"), partial(_begun, context.job(search_pressure))),
+        _Untried(least_worth(context, "sav"), partial(_begun, context.job(search_vacuum))),
     ]
     while found or untried:
         found.sort(key=lambda each: each[0])
@@ -65,6 +67,11 @@ def route_mixed(context: Context) -> Iterator[Network]:
             found += [(worth(design), design) for job in begun for design in job()]
         else:
             yield found.pop(0)[1]
+
+
+def _begun(job: Job[list[Network]]) -> list[_Begun]:
+    offer(job)
+    return [partial(result_of, job)]
 
 
 def _next_of(trials: Iterator[Network]) -> list[_Begun]:

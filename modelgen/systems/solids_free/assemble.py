@@ -8,8 +8,9 @@ from modelgen.layout.corridors import Corridors
 from modelgen.layout.drainage import Routing
 from modelgen.layout.tree import Names, main_end
 from modelgen.messages import msg
+from modelgen.processes.helper import offer
 from modelgen.systems.context import Context
-from modelgen.systems.hollows.choice import sewer_trials
+from modelgen.systems.hollows.choice import best_trial, sewer_trials
 from modelgen.systems.sewers.routing import routed
 from modelgen.systems.sewers.sizing import SewerDesigner
 from modelgen.systems.solids_free.profile import SolidsFreeDesigner
@@ -19,6 +20,11 @@ _MOST_DROWNED_HOUSES = 25  # beyond this their pumps cost more than a station
 
 def route_solids_free(context: Context) -> Iterator[Network]:
     return sewer_trials(context, SolidsFreeDesigner, _with_dips)
+
+
+def begin_solids_free(context: Context) -> None:
+    """On the second core, for a caller who has something else to design first."""
+    offer(best_trial(context, SolidsFreeDesigner, _with_dips))
 
 
 def size_solids_free(context: Context, draft: Network, names: Names, upstream: Network) -> Network:

@@ -12,6 +12,7 @@ from modelgen.layout.branching import branch
 from modelgen.layout.corridors import Corridors
 from modelgen.layout.shortening import shortened
 from modelgen.layout.tree import Names, build_network
+from modelgen.processes.helper import result_of
 from modelgen.systems.context import Context
 from modelgen.systems.trials import Rank, Trials
 from modelgen.systems.vacuum.assemble import STYLE, chosen_sites, size_vacuum, vacuum_trial
@@ -38,7 +39,7 @@ def route_vacuum(context: Context) -> Iterator[Network]:
         branches = replace(corridors, outlets=dict(mains))
         yield build_network(branches, branch(branches, mains, _CREST_WEIGHT), STYLE, Names(corridors.taken_ids))
     if not mains:
-        yield from context.shared(search_vacuum)()
+        yield from result_of(context.job(search_vacuum))
     elif others := {node: level_m for node, level_m in corridors.outlets.items() if node not in mains}:
         yield from search_vacuum(replace(context, corridors=replace(corridors, outlets=others)))
 
