@@ -41,7 +41,7 @@ class Standard:
 
     @property
     def sections(self) -> dict[str, Criteria]:
-        return {part.name: getattr(self, part.name) for part in fields(self)[2:-1]}
+        return {name: getattr(self, name) for name in _SECTIONS}
 
     def with_mark(self, decimal_mark: DecimalMark | None) -> "Standard":
         """With a project's own decimal mark, if it has one."""
@@ -57,3 +57,6 @@ class Standard:
         """Whether it is silent on a whole section."""
         criteria = list(self.sections[section])
         return any(c.borrowed for c in criteria) and all(c.borrowed or c.basis == "project" for c in criteria)
+
+
+_SECTIONS = [part.name for part in fields(Standard)[2:-1]]

@@ -49,7 +49,7 @@ def _test(check: Check, pipe: Pipe, row: Row, standard: Standard, data: Data) ->
     if check.rule not in _LIVE or check.status not in ("pass", "fail") or check.value is None or check.limit is None:
         return None
     key, columns, side, places = _LIVE[check.rule]
-    criterion = standard.sections[pipe.system].entries.get(key) if pipe.system in standard.sections else None
+    criterion = section.entries.get(key) if (section := standard.sections.get(pipe.system)) is not None else None
     if criterion is None or not criterion.mandatory or (pipe.existing and check.rule in ADVISORY_WHEN_OLD):
         return None
     column = next((c for c in columns if c in row and math.isclose(value_of(row, c), check.value, abs_tol=1e-6)), None)
