@@ -62,7 +62,10 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'modelgen' has no attribute {name!r}")
-    return getattr(import_module(f"modelgen.{_HOMES[name]}"), name)
+    from modelgen.messages.causes import loading_libraries
+
+    with loading_libraries():
+        return getattr(import_module(f"modelgen.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

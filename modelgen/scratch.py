@@ -9,6 +9,7 @@ from pathlib import Path
 
 from modelgen.errors import InputError
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 
 _LEAST_FREE_BYTES = 1_000_000
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC))
@@ -44,7 +45,7 @@ def unwritable(target: Path, error: OSError) -> InputError:
     """Of the user's own file or folder."""
     if out_of_room(error):
         return InputError(target, None, msg("output.disk_full"))
-    return InputError(target, None, msg("output.unwritable", why=error.strerror))
+    return InputError(target, None, msg("output.unwritable", why=cause(error)))
 
 
 def out_of_room(error: BaseException | None) -> bool:

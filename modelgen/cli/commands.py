@@ -1,72 +1,78 @@
-"""The commands and their options."""
+"""The commands and their options. Their help is in ``messages/help.toml``."""
 
-import io
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal, TypeVar, get_args
 
-import typer
+import click
 
 import modelgen
 from modelgen.cli import console
+from modelgen.cli.language import language_for
 from modelgen.cli.startup import lean_process, second_core
+from modelgen.cli.streams import keep_symbols
+from modelgen.cli.usage import Program
 from modelgen.errors import InputError
-from modelgen.messages import DEFAULT_LANGUAGE, LanguageCode, msg
+from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, LanguageCode, msg
+from modelgen.messages.causes import missing_runtime
 
 BAD_INPUT, UNTRUSTED = 2, 3
 
-app = typer.Typer(
-    help="Design, simulate and check sanitary sewers.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
+Run = Literal["auto", "peak", "day", "none"]
+Effort = Literal["quick", "normal"]
+_Function = TypeVar("_Function", bound=Callable[..., None])
 
-ProjectFile = Annotated[Path, typer.Argument(help="The project's TOML file.", metavar="PROJECT.toml")]
-Output = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", help="Folder for the results. Default: under results/ beside the input."),
-]
-Run = Annotated[
-    Literal["auto", "peak", "day", "none"],
-    typer.Option(help="peak: the design flows. day: also 24 hours. auto: day on small models. none: no engine."),
-]
-Effort = Annotated[Literal["quick", "normal"], typer.Option(help="quick skips the layout search.")]
-Lang = Annotated[
-    LanguageCode | None, typer.Option(help="Language of reports and messages. Default: the project's, else es.")
-]
-Overwrite = Annotated[
-    bool,
-    typer.Option(
-        "--overwrite",
-        help="Replace models, drawings, workbooks and GIS layers that were edited; a layout is kept aside.",
-    ),
-]
-Strict = Annotated[bool, typer.Option("--strict", help="Exit 1 too when something could not be verified.")]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
+_PATH = click.Path(path_type=Path, readable=False)  # whoever reads it says what is wrong with it
+_project = click.argument("project", type=_PATH, metavar="PROJECT.toml")
+_lang = click.option("--lang", type=click.Choice(LANGUAGES))
+_quiet = click.option("-q", "--quiet", is_flag=True)
+
+
+def _designing(command: _Function) -> _Function:
+    run = click.option("--run", type=click.Choice(get_args(Run)), default="auto")
+    effort = click.option("--effort", type=click.Choice(get_args(Effort)), default="normal")
+    return run(effort(command))
+
+
+def _writing(command: _Function) -> _Function:
+    output = click.option("-o", "--output", type=_PATH, metavar="DIR")
+    overwrite, strict = click.option("--overwrite", is_flag=True), click.option("--strict", is_flag=True)
+    return output(overwrite(strict(_lang(_quiet(command)))))
+
+
+@click.group("modelgen", cls=Program, invoke_without_command=True, no_args_is_help=False)
+@_lang
+@click.pass_context
+def app(context: click.Context, lang: LanguageCode | None) -> None:
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help(), err=True)
+        context.exit(BAD_INPUT)
+    if lang:
+        context.default_map = {context.invoked_subcommand: {"lang": lang}}
 
 
 @app.command()
+@_project
+@click.option("--system", metavar="NAME")
+@click.option("--layout", type=_PATH, metavar="FILE")
+@click.option("--submission", is_flag=True)
+@_designing
+@_writing
 def design(
-    project: ProjectFile,
-    system: Annotated[
-        str | None, typer.Option(help="gravity, rasas, sap, sav or mixed. Default: the layout's, else gravity.")
-    ] = None,
-    layout: Annotated[Path | None, typer.Option(help="A layout.gpkg to keep, as written or edited.")] = None,
-    submission: Annotated[
-        bool, typer.Option("--submission", help="Also write plan sheets, as DXF and PDF, and a Word report.")
-    ] = False,
-    output: Output = None,
-    overwrite: Overwrite = False,
-    strict: Strict = False,
-    run: Run = "auto",
-    effort: Effort = "normal",
-    lang: Lang = None,
-    quiet: Quiet = False,
+    project: Path,
+    system: str | None,
+    layout: Path | None,
+    submission: bool,
+    run: Run,
+    effort: Effort,
+    output: Path | None,
+    overwrite: bool,
+    strict: bool,
+    lang: LanguageCode | None,
+    quiet: bool,
 ) -> None:
-    """Design a sewer, simulate it and check it."""
     with second_core(), console.progress(quiet) as progress:
         from modelgen.workflows.layout_keeping import refuse_early
 
@@ -90,17 +96,19 @@ def design(
 
 
 @app.command()
+@_project
+@_designing
+@_writing
 def compare(
-    project: ProjectFile,
-    output: Output = None,
-    overwrite: Overwrite = False,
-    strict: Strict = False,
-    run: Run = "auto",
-    effort: Effort = "normal",
-    lang: Lang = None,
-    quiet: Quiet = False,
+    project: Path,
+    run: Run,
+    effort: Effort,
+    output: Path | None,
+    overwrite: bool,
+    strict: bool,
+    lang: LanguageCode | None,
+    quiet: bool,
 ) -> None:
-    """Design every kind of sewer on one site, and recommend one by life-cycle cost."""
     with second_core(), console.progress(quiet) as progress:
         from modelgen.domain.outcome import SIMPLIFIED
         from modelgen.systems.registry import SYSTEMS
@@ -117,30 +125,29 @@ def compare(
 
 
 @app.command()
+@click.argument("models", type=_PATH, nargs=-1, required=True, metavar="MODEL.inp...")
+@click.option("--system", type=click.Choice(["gravity", "rasas", "sap", "sav"]))
+@click.option("--standard", metavar="NAME|FILE")
+@click.option("--hours", type=float, metavar="HOURS")
+@click.option("--time-limit", type=float, metavar="SECONDS")
+@click.option("--add", multiple=True, metavar="NODE=LPS")
+@_writing
 def check(
-    models: Annotated[
-        list[Path], typer.Argument(help="SWMM or EPANET input files, wildcards or folders.", metavar="MODEL.inp...")
-    ],
-    system: Annotated[
-        Literal["gravity", "rasas", "sap", "sav"] | None, typer.Option(help="Default: what the file says, or a guess.")
-    ] = None,
-    standard: Annotated[str | None, typer.Option(help="A name or a file. Default: what the model says.")] = None,
-    output: Output = None,
-    overwrite: Overwrite = False,
-    strict: Strict = False,
-    hours: Annotated[float | None, typer.Option(help="Run only the first hours of the model.")] = None,
-    time_limit: Annotated[float | None, typer.Option(help="Stop the engine after this many seconds.")] = None,
-    add: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NODE=LPS", help="Judge it with this steady flow added. May be repeated."),
-    ] = None,
-    lang: Lang = None,
-    quiet: Quiet = False,
+    models: tuple[Path, ...],
+    system: Literal["gravity", "rasas", "sap", "sav"] | None,
+    standard: str | None,
+    hours: float | None,
+    time_limit: float | None,
+    add: tuple[str, ...],
+    output: Path | None,
+    overwrite: bool,
+    strict: bool,
+    lang: LanguageCode | None,
+    quiet: bool,
 ) -> None:
-    """Run any SWMM or EPANET model and check it. Several, or a folder, give one table of verdicts."""
     from modelgen.workflows.checking_many import usual_folder
 
-    model = models[0] if len(models) == 1 else models
+    model = models[0] if len(models) == 1 else list(models)
     with console.progress(quiet) as progress:
         result = modelgen.check(
             model,
@@ -157,7 +164,7 @@ def check(
         folder = result.write(output or usual, overwrite=overwrite)
     if many:
         console.show_verdicts(result.summary, folder, result._language)
-        raise typer.Exit(max(_exit_status(row["verdict"], strict) for row in result.summary["models"]))
+        sys.exit(max(_exit_status(row["verdict"], strict) for row in result.summary["models"]))
     console.show_connection(result.summary)
     console.show_verdict(result.summary, result._language)
     console.show_ending(result.summary, folder, result._language)
@@ -165,15 +172,11 @@ def check(
 
 
 @app.command()
+@click.argument("file", type=_PATH, metavar="STATION.toml")
+@_writing
 def station(
-    file: Annotated[Path, typer.Argument(help="The station's TOML file.", metavar="STATION.toml")],
-    output: Output = None,
-    overwrite: Overwrite = False,
-    strict: Strict = False,
-    lang: Lang = None,
-    quiet: Quiet = False,
+    file: Path, output: Path | None, overwrite: bool, strict: bool, lang: LanguageCode | None, quiet: bool
 ) -> None:
-    """Design a lift station on its own, simulate it and check it."""
     with console.progress(quiet) as progress:
         result = modelgen.station(file, lang=lang, progress=progress)
         progress(msg("progress.write").text(result._language), None)
@@ -183,31 +186,27 @@ def station(
 
 
 @app.command()
-def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
-    lang: Lang = None,
-    quiet: Quiet = False,
-) -> None:
-    """Propose a commented project from the folder's data files, or write a starter that runs as it is."""
+@click.argument("folder", type=_PATH, metavar="DIR")
+@_lang
+@_quiet
+def init(folder: Path, lang: LanguageCode | None, quiet: bool) -> None:
     modelgen.init(folder, lang=lang, tell=print)
 
 
 @app.command()
-def standards(
-    name: Annotated[str | None, typer.Argument(help="A standard's name.")] = None,
-    lang: Lang = None,
-    quiet: Quiet = False,
-) -> None:
-    """List the standards, or print one's criteria with their sources."""
+@click.argument("name", required=False, metavar="[NAME]")
+@_lang
+@_quiet
+def standards(name: str | None, lang: LanguageCode | None, quiet: bool) -> None:
     console.show_standards(modelgen.standards(name, lang=lang).table.to_dict("records"), lang or DEFAULT_LANGUAGE)
 
 
-def _added(words: list[str] | None, lang: LanguageCode | None) -> dict[str, float]:
+def _added(words: tuple[str, ...], lang: LanguageCode | None) -> dict[str, float]:
     from modelgen.engines.imported.added import parse_added
     from modelgen.workflows.options import language_of, speaking
 
     with speaking(language_of(lang)):
-        return parse_added(words or ())
+        return parse_added(words)
 
 
 def _written_summary(folder: Path) -> Any:
@@ -216,7 +215,7 @@ def _written_summary(folder: Path) -> Any:
 
 
 def _finish(verdict: str, strict: bool) -> None:
-    raise typer.Exit(_exit_status(verdict, strict))
+    sys.exit(_exit_status(verdict, strict))
 
 
 def _exit_status(verdict: str, strict: bool) -> int:
@@ -225,12 +224,15 @@ def _exit_status(verdict: str, strict: bool) -> int:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows code page lacks some of our symbols
+    keep_symbols()
     try:
         with lean_process():
             app(prog_name="modelgen")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except Exception as error:
+        if (remedy := missing_runtime(error)) is None:
+            raise
+        print(f"Error: {remedy.text(language_for(sys.argv[1:]))}", file=sys.stderr)
         sys.exit(BAD_INPUT)

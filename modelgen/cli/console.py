@@ -106,8 +106,9 @@ def show_verdicts(summary: Mapping[str, Any], folder: Path, language: Language) 
 
 def show_standards(rows: Sequence[Mapping[str, Any]], language: Language) -> None:
     if "section" not in rows[0]:
+        width = max(len(row["name"]) for row in rows)
         for row in rows:
-            print(f"{row['name']:<12}{row['title']}")
+            print(f"{row['name']:<{width}}  {row['title']}")
         return
     for section, criteria in groupby(rows, key=lambda row: row["section"]):
         print(f"\n[criteria.{section}]")

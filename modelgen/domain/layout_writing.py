@@ -14,6 +14,7 @@ from modelgen.domain.layout_layers import Features, lateral_layer, node_layer, p
 from modelgen.domain.layout_original import METADATA_KEY, Original
 from modelgen.errors import InputError
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 from modelgen.scratch import scratch_folder, unwritable
 
 _SIDE_FILES = ("-wal", "-shm", "-journal")
@@ -34,8 +35,7 @@ def write_layout(layout: Layout, path: Path) -> Path:
             except OSError as error:
                 raise unwritable(path, error) from error
     except (OSError, DataSourceError, DataLayerError) as error:
-        why = getattr(error, "strerror", None) or str(error)
-        raise InputError(path, None, msg("output.unwritable", why=why)) from error
+        raise InputError(path, None, msg("output.unwritable", why=cause(error))) from error
     return path
 
 

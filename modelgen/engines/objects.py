@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from modelgen.engines.marks import read_marks
 from modelgen.errors import InputError
 from modelgen.messages import msg
+from modelgen.messages.causes import loading_libraries
 from modelgen.scratch import scratch_folder
 
 # Named here because only this package may import their libraries, which are slow to load and carry no types.
@@ -49,7 +50,8 @@ def water_network(text: str, name: str) -> WaterNetworkModel:
     Returns:
         A ``wntr.network.WaterNetworkModel``.
     """
-    import wntr
+    with loading_libraries():
+        import wntr
 
     with scratch_folder() as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Changing the headloss formula")  # wntr says so of every Darcy-Weisbach file
@@ -76,7 +78,8 @@ def saved_text(model: object) -> tuple[str, str]:
         text = model.to_string()
         return "model_peak.inp" if read_marks(text.splitlines()).flows == "peak" else "model.inp", text
 
-    import wntr
+    with loading_libraries():
+        import wntr
 
     if not isinstance(model, wntr.network.WaterNetworkModel):
         raise InputError("", "model", msg("library.not_a_model", kind=type(model).__name__))

@@ -16,6 +16,7 @@ from typing import Any
 from modelgen.engines.child import MODEL, PROGRESS, REPORT, RESULT, Job
 from modelgen.engines.workers import EPANET, SWMM, Worker, borrowed, warm
 from modelgen.messages import Message, msg
+from modelgen.messages.causes import cause, missing_runtime
 from modelgen.scratch import scratch_folder
 
 Progress = Callable[[float], None]
@@ -128,11 +129,12 @@ def _run(worker: Worker, folder: Path, job: Job, progress: Progress | None, time
             data = json.loads((folder / RESULT).read_text(encoding="utf-8"))
         else:
             code, detail = worker.last_words()
-            trouble = msg("engine.crashed", code=code, detail=detail)
+            trouble = missing_runtime(detail) or msg("engine.crashed", code=code, detail=detail)
     except _OutOfTime:
         trouble = msg("engine.timed_out", seconds=time_limit_s)
     if "error" in data:
-        trouble = msg("engine.error", detail=_reported_errors(folder) or data["error"])
+        data["error"] = _reported_errors(folder) or data["error"]
+        trouble = msg("engine.error", detail=cause(data["error"]))
     return Reply(data, trouble, time.monotonic() - started, folder)
 
 

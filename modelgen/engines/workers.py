@@ -40,6 +40,7 @@ class Worker:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115  it lasts as long as the process
         paths = os.pathsep.join(map(os.path.realpath, filter(None, sys.path)))  # it finds the packages that we found
         variables = {"PYTHONPATH": paths, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "Agg"}
+        variables["PYTHONIOENCODING"] = "utf-8"  # as its last words are read
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", child.__name__, module],
             bufsize=0,

@@ -112,7 +112,8 @@ def _prepare(lifeline: "Connection", modules: tuple[str, ...]) -> None:
     Thread(target=_leave_with_parent, args=[lifeline], daemon=True).start()
     gc.disable()
     for module in modules:
-        import_module(module)
+        with suppress(ImportError, OSError):  # the parent will meet it too, and say so once
+            import_module(module)
     gc.freeze()  # loky collects between jobs
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from modelgen.errors import InputError
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 from modelgen.workflows.output import is_users
 
 
@@ -73,7 +74,7 @@ def _walk(folder: Path, found: Found, entered: set[Path]) -> Iterator[Path]:
     try:
         entries = sorted(folder.iterdir(), key=lambda path: (os.path.isdir(path), path.name.casefold(), path.name))
     except OSError as error:
-        found.troubles[folder] = InputError(folder, None, msg("batch.unreadable", reason=error.strerror))
+        found.troubles[folder] = InputError(folder, None, msg("batch.unreadable", reason=cause(error)))
         yield folder
         return
     for path in (entry for entry in entries if not entry.name.startswith(".")):

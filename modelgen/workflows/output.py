@@ -11,6 +11,7 @@ from pathlib import Path
 
 from modelgen.errors import InputError
 from modelgen.messages import Language, code_of, msg
+from modelgen.messages.causes import cause
 from modelgen.scratch import out_of_room, scratch_folder, unwritable
 from modelgen.workflows.layer_edits import SIDE_FILES, content_digest, matches_its_tables
 from modelgen.workflows.options import speaking
@@ -118,7 +119,7 @@ def is_users(folder: Path, file: str) -> bool:
     try:
         return (folder / file).is_file() and not _is_ours(folder, file, _manifest(folder))
     except OSError as error:
-        raise InputError(folder / file, None, msg("output.unwritable", why=error.strerror)) from error
+        raise InputError(folder / file, None, msg("output.unwritable", why=cause(error))) from error
 
 
 def _holds(path: Path, digest: str) -> bool:

@@ -4,7 +4,7 @@ import csv
 import re
 
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from modelgen.cli.commands import app
 from modelgen.messages import LANGUAGES, catalogue

@@ -18,6 +18,7 @@ from modelgen.engines.process import Progress, engine_run
 from modelgen.errors import InputError
 from modelgen.inputs.drawn.schematic import schematic_plan
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 
 FOOT_M = 0.3048
 
@@ -59,10 +60,10 @@ def run_model(
     ) as reply:
         report = reply.report()
     if reply.data.get("rejected") and reply.trouble:
-        detail = str(reply.trouble.values["detail"])
+        detail = reply.data["error"]
         number = _offending_line(model, detail)
         place = msg("model.line", number=number) if number else None
-        raise InputError(model.path, place, msg("model.rejected", engine=model.engine, detail=detail))
+        raise InputError(model.path, place, msg("model.rejected", engine=model.engine, detail=cause(detail)))
     return (
         Run(
             model.path.name,

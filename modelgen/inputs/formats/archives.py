@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from modelgen.errors import InputError
 from modelgen.inputs import limits
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 from modelgen.scratch import scratch_folder
 
 
@@ -21,7 +22,7 @@ def unzipped(path: Path, suffixes: tuple[str, ...]) -> Iterator[dict[str, Path]]
         try:
             files = _extract(path, suffixes, root)
         except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, RuntimeError, EOFError, ValueError) as error:
-            raise InputError(path, None, msg("input.vector_unreadable", reason=str(error)[:200])) from None
+            raise InputError(path, None, msg("input.vector_unreadable", reason=cause(error))) from None
         yield files
 
 

@@ -21,6 +21,7 @@ from modelgen.inputs import limits
 from modelgen.inputs.formats.files import read_bytes
 from modelgen.inputs.formats.once import once
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 _NOT_PLAIN = ("ACAD_PROXY_ENTITY", "AECC", "REGION", "MLINE", "3DSOLID")
@@ -94,7 +95,7 @@ def _drawing(path: Path, *_version: object) -> Drawing:
     except InputError:
         raise
     except Exception as error:  # ezdxf raises all kinds on a damaged file
-        raise InputError(path, None, msg("input.dxf_unreadable", reason=str(error)[:200])) from None
+        raise InputError(path, None, msg("input.dxf_unreadable", reason=cause(error))) from None
 
 
 def _walk(entities: Iterable[Any], parent_layer: str, insert: tuple[int, ...]) -> Iterator[Shape | Label | None]:

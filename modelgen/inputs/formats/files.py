@@ -8,6 +8,7 @@ from pathlib import Path
 
 from modelgen.errors import InputError
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
@@ -58,7 +59,7 @@ def read_bytes(path: Path, size: int = -1) -> bytes:
     except FileNotFoundError:
         raise InputError(path, None, msg("input.no_file")) from None
     except OSError as error:
-        raise InputError(path, None, msg("input.unreadable", reason=error.strerror)) from None
+        raise InputError(path, None, msg("input.unreadable", reason=cause(error))) from None
 
 
 def read_text(path: Path) -> str:

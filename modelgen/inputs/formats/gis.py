@@ -20,6 +20,7 @@ from modelgen.inputs.formats.crs import file_crs
 from modelgen.inputs.formats.files import read_bytes, read_text
 from modelgen.inputs.formats.layers import Layer
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 from modelgen.scratch import scratch_folder
 
 _SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3\0"}
@@ -72,7 +73,7 @@ def gdal_errors(path: Path) -> Iterator[None]:
             warnings.simplefilter("ignore")  # GDAL's remarks on what it repaired
             yield
     except (DataSourceError, DataLayerError, ValueError, OSError, RuntimeError, LookupError, sqlite3.Error) as error:
-        raise InputError(path, None, msg("input.vector_unreadable", reason=str(error)[:200])) from None
+        raise InputError(path, None, msg("input.vector_unreadable", reason=cause(error))) from None
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from xml.parsers import expat
 
 from modelgen.errors import InputError
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 
 
 def parse_xml(text: str, path: Path, root: str) -> Element:
@@ -23,7 +24,7 @@ def parse_xml(text: str, path: Path, root: str) -> Element:
     try:
         parser.Parse(re.sub(r"^\s*<\?xml.*?\?>", "", text), True)
     except expat.ExpatError as error:
-        raise InputError(path, None, msg("input.vector_unreadable", reason=str(error))) from None
+        raise InputError(path, None, msg("input.vector_unreadable", reason=cause(error))) from None
     tree = builder.close()
     if tree.tag != root:
         raise InputError(path, None, msg("input.vector_format"))

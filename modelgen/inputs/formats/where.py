@@ -11,6 +11,7 @@ from modelgen.errors import InputError
 from modelgen.inputs.formats.layers import Layer
 from modelgen.inputs.project.reading import some
 from modelgen.messages import msg
+from modelgen.messages.causes import cause
 
 _ALLOWED = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
 
@@ -30,7 +31,7 @@ def matching(layer: Layer, where: str) -> NDArray[np.bool_]:
             database.set_authorizer(lambda action, *_: sqlite3.SQLITE_OK if action in _ALLOWED else sqlite3.SQLITE_DENY)
             rows = [row for (row,) in database.execute(f"SELECT _row FROM features WHERE ({condition})")]
     except (sqlite3.Error, ValueError, OverflowError) as error:
-        raise InputError(layer.path, "where", msg("input.where_invalid", reason=str(error), known=known)) from None
+        raise InputError(layer.path, "where", msg("input.where_invalid", reason=cause(error), known=known)) from None
     if not rows:
         raise InputError(layer.path, "where", msg("input.where_nothing", where=where))
     return np.isin(np.arange(count), rows)

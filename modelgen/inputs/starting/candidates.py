@@ -9,6 +9,7 @@ from modelgen.inputs.starting.folder import RASTERS, entries_of
 from modelgen.inputs.starting.names import kind_of
 from modelgen.inputs.starting.table_candidates import look_in_tables
 from modelgen.messages import Message, msg
+from modelgen.messages.causes import cause
 
 
 def look_in(folder: Path) -> Findings:
@@ -20,7 +21,7 @@ def look_in(folder: Path) -> Findings:
             except InputError as error:
                 entry.unused = error.problem
             except OSError as error:
-                entry.unused = msg("input.unreadable", reason=error.strerror)
+                entry.unused = msg("input.unreadable", reason=cause(error))
     return findings
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from modelgen.messages import Message, msg
+from modelgen.messages.causes import cause
 
 MAX_OPENED = 200
 MAX_DEPTH = 3  # of folders within folders
@@ -64,7 +65,7 @@ def entries_of(folder: Path) -> list[Entry]:
             paths = sorted(here.iterdir())
             files = [path for path in paths if not path.is_dir()]
         except OSError as error:
-            entries.append(Entry(f"{inside.as_posix()}/", msg("input.unreadable", reason=error.strerror)))
+            entries.append(Entry(f"{inside.as_posix()}/", msg("input.unreadable", reason=cause(error))))
             continue
         if inside.parts and (why := _passed_over(inside, {path.name for path in files}, len(entries))):
             entries += [Entry(f"{inside.as_posix()}/", why)] if paths else []
