@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tomllib
 
+import pandas as pd
 import pytest
 
 import modelgen
@@ -20,7 +21,7 @@ from modelgen.rulebook import with_overrides
 from tests.paths import ROOT
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 FENCE = re.compile(r"^```(\w*) ?(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -44,7 +45,7 @@ READERS = {
     "pumps": read_pumps,
 }
 TOML_EXAMPLES = [
-    pytest.param(kind, body, id=f"{page.stem}-{kind}")
+    pytest.param(kind, body, id=f"{page.relative_to(ROOT)}-{kind}")
     for page in PAGES
     for language, kind, body in FENCE.findall(text(page))
     if language == "toml"
@@ -67,24 +68,56 @@ def run(folder, *arguments, status=0):
     return done.stdout
 
 
-def test_the_tutorial_runs(tmp_path):
-    said = ""
-    for language, _, body in FENCE.findall(text(DOCS / "tutorial.md")):
+def follow(page, folder):
+    """Do what a tutorial says, and return what each command printed."""
+    said = []
+    for language, _, body in FENCE.findall(text(page)):
         if language == "python":
-            run(tmp_path, "-c", body)
+            run(folder, "-c", body)
         elif language == "sh":
-            command, _, status = body.partition("# exit status")
-            said += run(tmp_path, "-m", *shlex.split(command), status=int(status or 0))
-    assert "COMPLIES" in said
-    assert "Changes from the last result in this folder:\n  - Cost to build" in said
-    assert (tmp_path / "gravity" / "layout_2.gpkg").is_file()
-    assert "Recommended: Conventional gravity" in said
-    for folder in ("gravity", "comparison", "review", "solids-free"):
-        assert (tmp_path / folder / "report.html").is_file()
+            command, _, status = body.partition("#")
+            said.append(run(folder, "-m", *shlex.split(command), status=int(status.split()[-1] if status else 0)))
+        elif language == "toml":
+            (project,) = folder.glob("*/project.toml")
+            heading, _, keys = body.partition("\n")
+            project.write_text(text(project) + (keys if heading in text(project) else body), encoding="utf-8")
+        elif language == "text":
+            assert re.sub(r"[1-9]\d*", "#", said[-1]).startswith(re.sub(r"[1-9]\d*", "#", body))
+    return said
+
+
+@pytest.mark.parametrize(
+    ("page", "result", "words"),
+    [
+        ("tutorial.md", "gravity", ("Cost to build", "DOES NOT COMPLY", "FITS", "Recommended: Conventional gravity")),
+        ("es/tutorial.md", "gravedad", ("Inversión", "NO CUMPLE", "AÑADIDO CABE", "convencional por gravedad")),
+    ],
+    ids=["en", "es"],
+)
+def test_the_tutorial_runs(tmp_path, page, result, words):
+    _, _, _, edited, failed, connected, _, compared = follow(DOCS / page, tmp_path)
+    for word, printed in zip(words, (edited, failed, connected, compared.splitlines()[0]), strict=True):
+        assert word in printed
+    pipes = pd.read_csv(tmp_path / result / "pipes.csv", index_col="id")
+    assert list(pipes.nominal_mm[["T3", "T8", "T12"]]) == [200, 250, 250]
+    assert pipes.length_m[["T2", "T2.1"]].sum() == pytest.approx(115)
+    assert set(pd.read_csv(tmp_path / result / "checks.csv").query("rule == 'min_cover'").limit) == {1.2}
+    written = {path.name for path in tmp_path.rglob("*")}
+    assert set(re.findall(r"`(?:\w+/)?(\w+\.[a-z]{3,4})`", text(DOCS / page))) <= written
+    assert "Ana Ruiz" in text(tmp_path / result / "submission" / "sheets.dxf")
+
+
+@pytest.mark.parametrize(("english", "spanish"), [("inputs.md", "datos.md"), ("tutorial.md", "tutorial.md")])
+def test_a_translation_keeps_the_sections_and_figures_of_its_original(english, spanish):
+    def outline(page):
+        sections = re.split("(?m)^#+ ", FENCE.sub("", text(page)))
+        return [sorted(re.findall(r"\b(\d[\d.]*) (?:[cmk]?m|%|ha|MB|L/s)(?!\w)", part)) for part in sections]
+
+    assert outline(DOCS / "es" / spanish) == outline(DOCS / english)
 
 
 def test_the_quick_start_writes_the_files_that_it_lists(tmp_path):
-    page = text(DOCS / "inicio-rapido.md")
+    page = text(DOCS / "es" / "inicio-rapido.md")
     said = [run(tmp_path, "-m", *line.split()) for line in re.findall("^modelgen .*pueblo.*", page, re.MULTILINE)]
     assert said[-1].startswith("CUMPLE")
     listed = set(re.findall(r"^\| `(\w+\.\w+)`", page, re.MULTILINE))
@@ -102,7 +135,7 @@ def links(page):
     return [target for target in targets if "://" not in target]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_relative_links_resolve(page):
     for link in links(page):
         name, _, anchor = link.partition("#")
@@ -112,7 +145,7 @@ def test_relative_links_resolve(page):
 
 
 def test_the_readme_links_every_page():
-    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(links(PAGES[0]))
+    assert {page.relative_to(ROOT).as_posix() for page in PAGES[1:]} <= set(links(PAGES[0]))
 
 
 def test_the_references_are_current():

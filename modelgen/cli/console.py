@@ -110,12 +110,14 @@ def show_standards(rows: Sequence[Mapping[str, Any]], language: Language) -> Non
         for row in rows:
             print(f"{row['name']:<{width}}  {row['title']}")
         return
+    from modelgen.report.sheet import unit_text
+
     for section, criteria in groupby(rows, key=lambda row: row["section"]):
         print(f"\n[criteria.{section}]")
         for row in criteria:
             notes = [row["source"], Message(f"standard.{row['basis']}").text(language)]
             notes.append("" if row["mandatory"] else msg("cli.advisory").text(language))
-            unit = f" ({row['unit']})" if row["unit"] else ""
+            unit = f" ({unit_text(row['unit'], language)})" if row["unit"] else ""
             print(f"{row['key']} = {row['value']}  # {row['description']}{unit}. {'; '.join(filter(None, notes))}")
 
 

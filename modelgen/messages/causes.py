@@ -60,8 +60,8 @@ def cause(error: BaseException | str) -> Message:
         if name:
             return Message(f"cause.{name}")
     said = error if isinstance(error, str) else getattr(error, "strerror", None) or str(error)[:200]
-    gist = next((name for phrase, name in _PHRASES.items() if re.search(phrase, said, re.IGNORECASE)), None)
-    return msg("cause.glossed", gist=Message(f"cause.{gist}"), said=said) if gist else msg("cause.other", said=said)
+    gist = next((name for phrase, name in _PHRASES.items() if re.search(phrase, said, re.IGNORECASE)), "other")
+    return Message(f"cause.{gist}", {"said": said})
 
 
 def missing_runtime(error: BaseException | str) -> Message | None:

@@ -86,7 +86,7 @@ PIPES: list[Column[PipeRow]] = [
     Column("depth_ratio", lambda r: r.pipe.depth_ratio, Decimals(4, 2), report=19),
     Column("slope", lambda r: r.pipe.slope if r.pipe.length_m else None, SLOPE, report=12),
     Column("nominal_mm", lambda r: r.pipe.nominal_mm, NOMINAL, report=10),
-    Column("material", lambda r: r.pipe.material),
+    Column("material", lambda r: r.pipe.material, words=("report.choice_",)),
     Column("system", lambda r: r.pipe.system, words=("term.",)),
     Column("easement", lambda r: r.pipe.easement, FLAG, words=("report.flag_",)),
     Column("ground_up_m", lambda r: r.start.ground_m, report=13),

@@ -23,7 +23,7 @@ Cell = float | str | None
 KINDS = ("report.pipe_", "term.")
 STATUSES = ("report.status_",)
 STATES = ("existing.state_",)
-_LEGENDS = {"kind": KINDS, "status": STATUSES, "state": STATES, "system": ("term.",)}
+_LEGENDS = {"material": ("report.choice_",), "kind": KINDS, "status": STATUSES, "state": STATES, "system": ("term.",)}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 

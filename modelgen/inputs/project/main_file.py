@@ -1,13 +1,15 @@
 """Opening the file that a command is given, a project or a station: its language and its format."""
 
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from modelgen.errors import errors_in
+from modelgen.errors import InputError, errors_in
+from modelgen.inputs.formats.files import read_text
 from modelgen.inputs.formats.toml_file import read_toml
 from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, LanguageCode
 from modelgen.rulebook.file_keys import FORMAT, require_format
@@ -23,10 +25,18 @@ StatedLanguage = Annotated[LanguageCode, BeforeValidator(_any_case)]
 @contextmanager
 def main_file(path: Path, language: Language | None) -> Iterator[tuple[dict[str, Any], Language]]:
     """Its tables, and the language in which errors raised inside read. ``language`` overrides the file's own."""
-    with errors_in(language or DEFAULT_LANGUAGE):
+    with errors_in(language or _glimpsed_language(path)):
         data = read_toml(path)
     with main_tables(path, data, language) as spoken:
         yield data, spoken
+
+
+def _glimpsed_language(path: Path) -> LanguageCode:
+    """What the file says, though it may not parse."""
+    with suppress(InputError):
+        if re.search(r"(?im)^\s*language\s*=\W*en\b", read_text(path)):
+            return "en"
+    return DEFAULT_LANGUAGE
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from modelgen.loads.flows import FlowRules
 from modelgen.messages import msg
 from modelgen.report.live.cells import Formula, Row
 from modelgen.report.live.references import MOST_SHARE, Data, part_full
+from modelgen.report.sheet import word
 from modelgen.rulebook import SewerCriteria, pipe_series
 
 _AREA = "(PI()*([diameter_mm]/1000)^2/4)"
@@ -69,7 +70,8 @@ class PipeCells:
             except KeyError:  # that of an existing pipe may be unknown
                 sizes = {}
             sizes |= {p.diameter_mm: p.nominal_mm for p in self.network.pipes.values() if p.material == pipe.material}
-            label = msg("live.sizes", material=pipe.material).text(self.data.language)
+            material = word("material", pipe.material, self.data.language)
+            label = msg("live.sizes", material=material).text(self.data.language)
             bores, nominals = self.data.table(label, sorted(sizes.items()), "mm, mm")
             self._sizes[pipe.material] = f"IFERROR(LOOKUP([diameter_mm],{bores},{nominals}),[diameter_mm])"
         return self._sizes[pipe.material]

@@ -12,7 +12,7 @@ from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Node
 from modelgen.messages import Language, marked, msg
 from modelgen.report.profiles import Profile, Reach, valve_level_m
-from modelgen.report.sheet import figure
+from modelgen.report.sheet import figure, word
 from modelgen.report.submission.sheets.paper import TEXT, Box, Canvas
 from modelgen.report.submission.sheets.placing import spread
 from modelgen.report.submission.sheets.typeface import width
@@ -163,7 +163,9 @@ class LineProfile:
             marked(f"{reach.length_m:.1f}", language),
             msg("report.varies").text(language) if slope is None else marked(f"{slope * 1000:z.1f}", language),
             f"{pipe.nominal_mm or pipe.diameter_mm:.0f}",
-            msg("existing.state_existing").text(language) if pipe.existing else pipe.material,
+            msg("existing.state_existing").text(language)
+            if pipe.existing
+            else word("material", pipe.material, language),
             *(marked(f"{value:.2f}", language) for value in (pipe.design_flow_lps, pipe.velocity_ms)),
         ]
 
