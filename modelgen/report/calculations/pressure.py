@@ -14,7 +14,7 @@ from modelgen.domain.pipe_lines import lines
 from modelgen.domain.settings import Sap
 from modelgen.hydraulics.pressure_sewer import retention_h
 from modelgen.hydraulics.pumps import flow_at_lps
-from modelgen.messages import Message, msg
+from modelgen.messages import Message, Text, catalogue, msg
 from modelgen.rulebook import PressureCriteria
 
 
@@ -34,7 +34,8 @@ def pressure_exhibits(network: Network, options: Sap, criteria: PressureCriteria
         return []
     curves = [
         Series(
-            msg("sap.generic", name=model.name) if model.generic else model.name, *_usable(model.curve, model.rating_m)
+            msg("sap.generic", name=_generic_name(model.name)) if model.generic else model.name,
+            *_usable(model.curve, model.rating_m),
         )
         for model in dict.fromkeys(unit.model for unit in network.pump_units.values())
     ]
@@ -124,3 +125,7 @@ def _calculation(network: Network, mains: Sequence[Pipe], options: Sap) -> Calcu
         ],
         msg("sap.note"),
     )
+
+
+def _generic_name(name: str) -> Text:
+    return Message(f"live.pump_{name}") if f"pump_{name}" in catalogue("live") else name
