@@ -17,7 +17,6 @@ from modelgen.report.page import write_page
 from modelgen.report.palette import FULLNESS_COLOURS
 from modelgen.report.plan import banded_mode, network_plan
 from modelgen.report.profile_drawing import page_profiles
-from modelgen.report.qgis_styles import review_styles
 from modelgen.report.sheet import Sheet, figure, heading, write_csv
 from modelgen.report.summary import verdict_summary, write_summary
 from modelgen.report.tables import checks_sheet
@@ -46,7 +45,7 @@ def write_review(review: Review, folder: Path, language: Language) -> None:
     write_summary(review_summary(review, language), folder / "summary.json")
     (folder / "engine.rpt").write_text(review.model.report, encoding="utf-8")
     if review.mapped and review.network.pipes:
-        write_model_layers(review.network, sheets, folder / "network.gpkg", review_styles(language))
+        write_model_layers(review, sheets, folder / "network.gpkg", language)
     _write_report(review, sheets, way, folder / "report.html", language)
 
 

@@ -1,8 +1,7 @@
 """network.gpkg: the tables with their geometry, and the styles that QGIS opens them with."""
 
-import struct
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,19 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 from pyogrio import get_gdal_config_option, raw, set_gdal_config_options
 
+from modelgen.checks.review import Review
 from modelgen.domain.columns import (
     FLAG,
     Column,
     Decimals,
 )
-from modelgen.domain.exhibits import Notice, Point
-from modelgen.domain.network import Network
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language
-from modelgen.report.qgis_styles import layout_styles, network_styles
+from modelgen.report.map_layers import Layer, design_layers, review_layers
+from modelgen.report.qgis_styles import design_style, layout_styles, review_style
 from modelgen.report.sheet import Sheet, make_sheet
-
-Layer = tuple[Sheet, str, list[bytes | None]]  # its rows, the type of their shapes, and those as WKB
 
 # The table in which QGIS looks for styles. Each row stands for a layer's name and its QML.
 _STYLES: list[Column[tuple[str, str]]] = [
@@ -40,33 +37,18 @@ _STYLES: list[Column[tuple[str, str]]] = [
     Column("ui", lambda _: ""),
     Column("update_time", lambda _: "2000-01-01T00:00:00Z"),  # QGIS loads nothing without it, and the newest first
 ]
-_WARNINGS: list[Column[Notice]] = [Column("message", lambda notice: notice.message)]
 
 
 def write_geopackage(outcome: Outcome, sheets: Mapping[str, Sheet], path: Path, language: Language) -> None:
-    network = outcome.network
-    places = [(notice, place) for notice in outcome.notices for place in notice.places]
-    notices = make_sheet("warnings", "", _WARNINGS, [notice for notice, _ in places], language)
-    layers: list[Layer] = [
-        *_network_layers(network, sheets),
-        (sheets["connections"], "Point", [_point(c.place) for c in network.connections]),
-        (notices, "Point", [_point(place) for _, place in places]),
-    ]
-    if network.fittings:
-        layers.append((sheets["fittings"], "Point", [_point(f.place) for f in network.fittings]))
-    _write_layers(path, layers, outcome.project.crs, network_styles(network, language))
+    layers = design_layers(outcome, sheets, language)
+    styles = {sheet.name: design_style(sheet, language) for sheet, _, _ in layers}
+    _write_layers(path, layers, outcome.project.crs, styles)
 
 
-def write_model_layers(network: Network, sheets: Mapping[str, Sheet], path: Path, styles: Mapping[str, str]) -> None:
+def write_model_layers(review: Review, sheets: Mapping[str, Sheet], path: Path, language: Language) -> None:
     """Of a checked model, whose file names no CRS."""
-    _write_layers(path, _network_layers(network, sheets), None, styles)
-
-
-def _network_layers(network: Network, sheets: Mapping[str, Sheet]) -> list[Layer]:
-    return [
-        (sheets["pipes"], "LineString", [_line(pipe.vertices) for pipe in network.pipes.values()]),
-        (sheets["nodes"], "Point", [_point((node.x, node.y)) for node in network.nodes.values()]),
-    ]
+    layers = review_layers(review, sheets, language)
+    _write_layers(path, layers, None, {sheet.name: review_style(sheet, language) for sheet, _, _ in layers})
 
 
 def _write_layers(path: Path, layers: list[Layer], crs: str | None, styles: Mapping[str, str]) -> None:
@@ -106,6 +88,7 @@ def _write(path: Path, sheet: Sheet, geometry: NDArray[Any] | None, shape: str |
         driver="GPKG",
         geometry_type=shape,
         crs=crs,
+        promote_to_multi=shape == "MultiPolygon",
         dataset_options={"VERSION": "1.2"},  # older QGIS warns about anything later
     )
 
@@ -118,15 +101,6 @@ def _field(places: Decimals, cells: list[Any]) -> NDArray[Any]:
     if places.stored == 0 and len(known) == len(cells):  # an integer array cannot hold a blank
         return np.array(cells, dtype=np.int32)
     return np.array(cells, dtype=np.float64)
-
-
-def _point(place: Point | None) -> bytes | None:
-    return None if place is None else struct.pack("<BIdd", 1, 1, *place)
-
-
-def _line(vertices: Sequence[Point]) -> bytes:
-    flat = [value for vertex in vertices for value in vertex]
-    return struct.pack(f"<BII{len(flat)}d", 1, 2, len(vertices), *flat)
 
 
 def _styles(styles: Mapping[str, str]) -> Sheet:

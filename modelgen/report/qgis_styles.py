@@ -1,168 +1,254 @@
-"""The styles that QGIS opens our GeoPackages with, as QML."""
+"""How the layers of our GeoPackages look in QGIS. A legend lists only what its layer holds."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, get_args
-from xml.sax.saxutils import quoteattr
+from collections.abc import Callable, Iterable, Mapping
+from typing import get_args
 
 from modelgen.domain.layout import State
-from modelgen.domain.network import Network
-from modelgen.messages import Language, msg
+from modelgen.domain.layout_layers import HOLLOW_COLUMNS, LOAD_COLUMNS, NODE_COLUMNS, PIPE_COLUMNS
+from modelgen.messages import Language, Message, catalogue, marked, msg
+from modelgen.report import qml
 from modelgen.report.palette import CONNECTION_COLOURS, NODE_COLOURS, PIPE_COLOURS, STATUS_COLOURS
+from modelgen.report.qml import Entry
 from modelgen.report.readings import LOT_KINDS, MAJOR_KINDS
-from modelgen.report.sheet import word
+from modelgen.report.sheet import Sheet, heading, word
+
+Look = tuple[str, str]  # a renderer and its labels
 
 _SYSTEMS = ("gravity", "rasas", "sap", "sav", "station")
-_UNDECIDED = "#212121"
+_INK = "#212121"
 _KIND_AND_STATE = """concat("kind", if("state" = 'existing', '/existing', ''))"""
-_LABEL = f"""if("kind" IN {(*sorted(LOT_KINDS), "junction")}, '', "id")"""
-_LABELS_FROM_SCALE = 5000
+_NODE_ID = f"""if("kind" IN {(*sorted(LOT_KINDS), "junction")}, '', "id")"""
+_SIZE = 'round(coalesce(nullif("nominal_mm", 0), "diameter_mm", 0))'
+_SHAPES = {"lift_station": "square", "vacuum_station": "diamond", "outlet": "triangle"}
+_FLAGGED = ("fail", "not_evaluated", "warn")
+_TOWN, _STREET, _DETAIL = 7500, 3000, 1250  # the scales from which more is shown
 
 
-class _Category(NamedTuple):
-    value: str  # blank for any other
-    label: str
-    layers: str
+def design_style(sheet: Sheet, language: Language) -> str:
+    looks = _SHARED | {"pipes": _sized_pipes, "nodes": _structures}
+    return qml.style(*looks[sheet.name](sheet, language), _form(sheet, language))
 
 
-def network_styles(network: Network, language: Language) -> dict[str, str]:
-    """By layer. Existing elements are in the legend only if there are any."""
-    states = (False, True) if network.has_existing else (False,)
-    column = _KIND_AND_STATE if network.has_existing else "kind"
-    houses = [
-        _Category(code, word("status", code, language), _dot(rgb, 1.4)) for code, rgb in CONNECTION_COLOURS.items()
-    ]
-    return {
-        "pipes": _qml(_renderer(column, "line", _pipes(states, language))),
-        "nodes": _qml(_renderer(column, "marker", _nodes(states, language))),
-        "connections": _qml(_renderer("status", "marker", houses)),
-    }
-
-
-def review_styles(language: Language) -> dict[str, str]:
-    """By layer. A checked model opens on its failures."""
-    labels = {code: word("status", code, language) for code in STATUS_COLOURS}
-    pipes = [_Category(code, labels[code], _line(colour, False)) for code, colour in STATUS_COLOURS.items()]
-    nodes = [
-        _Category(code, labels[code], _dot(rgb, 3 if code == "fail" else 1.4)) for code, rgb in STATUS_COLOURS.items()
-    ]
-    nodes.append(_Category("", "–", _dot(_UNDECIDED, 1.4, True)))
-    return {"pipes": _qml(_renderer("status", "line", pipes)), "nodes": _qml(_renderer("status", "marker", nodes))}
+def review_style(sheet: Sheet, language: Language) -> str:
+    """A checked model opens on its failures."""
+    looks = _SHARED | {"pipes": _judged_pipes, "nodes": _structures}
+    return qml.style(*looks[sheet.name](sheet, language), _form(sheet, language))
 
 
 def layout_styles(language: Language) -> dict[str, str]:
     """By layer. A feature that was just drawn has no kind, and must be seen all the same."""
-    free = msg("existing.kind_free").text(language)
-    old = msg("existing.kind", kind=free).text(language)
-    pipes, nodes = _pipes((False, True), language), _nodes((False, True), language)
-    pipes += [_Category("/existing", old, _line(_UNDECIDED, True)), _Category("", free, _line(_UNDECIDED, False))]
-    nodes += [_Category("/existing", old, _dot(_UNDECIDED, 2.2, True)), _Category("", free, _dot(_UNDECIDED, 2.2))]
+    pipes, nodes = [], []
+    for old in (False, True):
+        for kind, colour in (*PIPE_COLOURS.items(), ("", _INK)):
+            pipes.append(Entry(kind + "/existing" * old, _kind(kind, old, language), _pipe(colour, 0.6, old)))
+        for kind in (*NODE_COLOURS, ""):
+            nodes.append(Entry(kind + "/existing" * old, _kind(kind, old, language), _node(kind, old)))
     states = get_args(State)
     return {
-        "pipes": _qml(
-            _renderer(_KIND_AND_STATE, "line", pipes),
-            _labels('"id"', "#1f6fb2", placement=2, from_scale=_LABELS_FROM_SCALE // 2)
-            + _value_lists({"kind": PIPE_COLOURS, "system": _SYSTEMS, "state": states}, language),
+        "pipes": qml.style(
+            qml.categories(_KIND_AND_STATE, "line", pipes),
+            qml.labels('"id"', PIPE_COLOURS["gravity"], _STREET, along=True),
+            _editing_form(
+                PIPE_COLUMNS | LOAD_COLUMNS | HOLLOW_COLUMNS,
+                {"kind": PIPE_COLOURS, "system": _SYSTEMS, "state": states},
+                language,
+            ),
         ),
-        "nodes": _qml(
-            _renderer(_KIND_AND_STATE, "marker", nodes),
-            _labels(_LABEL, _UNDECIDED, placement=0, from_scale=_LABELS_FROM_SCALE)
-            + _value_lists({"kind": NODE_COLOURS, "state": states}, language),
+        "nodes": qml.style(
+            qml.categories(_KIND_AND_STATE, "marker", nodes),
+            qml.labels(_NODE_ID, _INK, _TOWN),
+            _editing_form(NODE_COLUMNS, {"kind": NODE_COLOURS, "state": states}, language),
         ),
     }
 
 
-def _pipes(states: Sequence[bool], language: Language) -> list[_Category]:
+def _sized_pipes(sheet: Sheet, language: Language) -> Look:
+    """A colour for each kind, wider and darker with the diameter, over a band of its status."""
+    entries = _flags(sheet, lambda colour: qml.stroke(colour, 3.2, alpha=130), language)
+    held = sorted(set(zip(_existing(sheet), sheet.column("kind"), _sizes(sheet), strict=True)))
+    for old, kind, size in held:
+        sizes = sorted({other for _, same, other in held if same == kind})
+        rank = sizes.index(size) / max(len(sizes) - 1, 2)
+        selects = f""""kind" = '{kind}' AND {_SIZE} = {size} AND {_is_existing(sheet, old)}"""
+        line = _pipe(_darker(PIPE_COLOURS[kind], 0.6 * rank), round(0.45 + 1.1 * rank, 2), old)
+        entries.append(Entry(selects, f"{_kind(kind, old, language)}, Ø {size} mm", line))
+    return qml.rules("line", entries), _pipe_labels(language)
+
+
+def _judged_pipes(sheet: Sheet, language: Language) -> Look:
+    entries = [
+        Entry(_is("status", code), word("status", code, language), _pipe(colour, 1.1 if code == "fail" else 0.6))
+        for code, colour in reversed(STATUS_COLOURS.items())
+    ]
+    return qml.rules("line", entries), _pipe_labels(language)
+
+
+def _pipe_labels(language: Language) -> str:
+    slope = _decimal('"slope" * 1000', 1, language)
+    whole = f"""concat("id", ' · ', {_decimal('"length_m"', 1, language)}, ' m · ',
+        if("kind" = 'gravity', {slope} || ' ‰ · ', ''))"""
+    # The whole label needs 55 mm of pipe on the screen.
+    text = f"""concat(if(@map_scale <= {_STREET} AND length($geometry) * 1000 / @map_scale > 55, {whole}, ''),
+        'Ø' || nullif({_SIZE}, 0))"""
+    return qml.labels(" ".join(text.split()), "#0d3c61", _TOWN, along=True, priority=4)
+
+
+def _structures(sheet: Sheet, language: Language) -> Look:
+    entries = _flags(sheet, lambda colour: qml.dot(colour, 4.6), language)
+    held = set(zip(_existing(sheet), sheet.column("kind"), strict=True))
+    for old, kind in ((old, kind) for old in (False, True) for kind in NODE_COLOURS if (old, kind) in held):
+        selects = f"{_is('kind', kind)} AND {_is_existing(sheet, old)}"
+        within = None if kind in MAJOR_KINDS else _STREET if kind == "junction" else 2 * _TOWN
+        entries.append(Entry(selects, _kind(kind, old, language), _node(kind, old), within))
+    levels = ", ".join(f"char(10) || {_decimal(column, 2, language)}" for column in ('"ground_m"', '"invert_m"'))
+    text = (
+        f"""CASE WHEN {_NODE_ID} = '' THEN '' WHEN @map_scale <= {_DETAIL} THEN concat("id", {levels}) """
+        f"""WHEN @map_scale <= {_STREET} OR "kind" IN {MAJOR_KINDS} THEN "id" END"""
+    )
+    return qml.rules("marker", entries), qml.labels(text, _INK, None, priority=7)
+
+
+def _connections(sheet: Sheet, language: Language) -> Look:
+    looks = {"gravity": (1.2, _STREET), "pumped": (1.6, _TOWN), "unserved": (2.2, None)}
+    entries = [
+        Entry(_is("status", code), word("status", code, language), qml.dot(colour, looks[code][0]), looks[code][1])
+        for code, colour in CONNECTION_COLOURS.items()
+    ]
+    return qml.rules("marker", entries), qml.labels('"parcel"', "#78909c", _DETAIL // 2, priority=1)
+
+
+def _parcels(sheet: Sheet, language: Language) -> Look:
+    entries = [
+        Entry(_is("status", code), word("status", code, language), qml.fill(colour, 50, "#c5ccd1"))
+        for code, colour in CONNECTION_COLOURS.items()
+    ]
+    return qml.rules("fill", entries), ""
+
+
+def _findings(sheet: Sheet, language: Language) -> Look:
+    entries = [
+        Entry(_is("status", code), word("status", code, language), qml.ring(STATUS_COLOURS[code], size_mm))
+        for code, size_mm in (("warn", 4), ("fail", 5))
+    ]
+    text = f"""if({_is("status", "fail")} OR @map_scale <= {_DETAIL}, "criterion", '')"""
+    return qml.rules("marker", entries), qml.labels(text, STATUS_COLOURS["fail"], _STREET, priority=9)
+
+
+def _fittings(sheet: Sheet, language: Language) -> Look:
+    shapes = ("diamond", "triangle", "square", "pentagon", "star", "hexagon")
+    entries = [
+        Entry(_is("kind", kind), word("kind", kind, language), qml.dot(_INK, 2, True, shapes[at % 6]), _STREET)
+        for at, kind in enumerate(sorted(set(sheet.column("kind"))))
+    ]
+    return qml.rules("marker", entries), ""
+
+
+def _links(sheet: Sheet, language: Language) -> Look:
+    colour = PIPE_COLOURS["force_main"]
+    lines = {
+        "pump": qml.stroke(colour, 0.6) + qml.on_line(qml.dot(colour, 3.4, True) + qml.arrow_head(colour, 2.4)),
+        "other": qml.stroke(_INK, 0.4, "dot"),
+    }
+    entries = [
+        Entry(_is("kind", kind), Message(f"map.link_{kind}").text(language), line)
+        for kind, line in lines.items()
+        if kind in sheet.column("kind")
+    ]
+    return qml.rules("line", entries), qml.labels('"id"', colour, _DETAIL, along=True)
+
+
+def _plain(shape: str, layers: str, within_scale: int | None = None, text: str = "") -> Callable[..., Look]:
+    labels = qml.labels(text, "#78909c", _STREET, along=True, priority=2) if text else ""
+    return lambda sheet, _: (qml.rules(shape, [Entry("", sheet.title, layers, within_scale)]), labels)
+
+
+_SHARED: dict[str, Callable[[Sheet, Language], Look]] = {
+    "connections": _connections,
+    "parcels": _parcels,
+    "findings": _findings,
+    "fittings": _fittings,
+    "links": _links,
+    "warnings": _plain("marker", qml.dot(STATUS_COLOURS["warn"], 2.6, True, "triangle"), _TOWN),
+    "laterals": _plain("line", qml.stroke("#90a4ae", 0.15), _STREET),
+    "streets": _plain("line", qml.stroke("#dfe3e6", 2), text='"name"'),
+    "keep_out": _plain("fill", qml.fill(STATUS_COLOURS["fail"], 120, STATUS_COLOURS["fail"], "b_diagonal")),
+}
+
+
+def _flags(sheet: Sheet, symbol: Callable[[str], str], language: Language) -> list[Entry]:
+    held = set(sheet.column("status"))
     return [
-        _of_kind(kind, old, _line(colour, old), language) for old in states for kind, colour in PIPE_COLOURS.items()
+        Entry(_is("status", code), word("status", code, language), symbol(STATUS_COLOURS[code]))
+        for code in _FLAGGED
+        if code in held
     ]
 
 
-def _nodes(states: Sequence[bool], language: Language) -> list[_Category]:
-    return [
-        _of_kind(kind, old, _dot(colour, 3.5 if kind in MAJOR_KINDS else 1.8 if old else 1.4, old), language)
-        for old in states
-        for kind, colour in NODE_COLOURS.items()
-    ]
+def _is(column: str, code: str) -> str:
+    return f""""{column}" = '{code}'"""
 
 
-def _of_kind(kind: str, existing: bool, layers: str, language: Language) -> _Category:
-    label = word("kind", kind, language)
-    if existing:
-        return _Category(f"{kind}/existing", msg("existing.kind", kind=label).text(language), layers)
-    return _Category(kind, label, layers)
+def _existing(sheet: Sheet) -> list[bool]:
+    states = sheet.column("state") if "state" in sheet.names else [None] * len(sheet.rows)
+    return [state == "existing" for state in states]
 
 
-def _line(colour: str, existing: bool) -> str:
-    """With an arrow of flow at its middle."""
-    line = _layer("SimpleLine", line_color=_rgba(colour), line_width=0.6, line_style="dash" if existing else "solid")
-    head = _layer("SimpleMarker", name="filled_arrowhead", color=_rgba(colour), size=4, outline_style="no")
-    return line + _layer("MarkerLine", _symbol("marker", "@arrow", head), placement="centralpoint", rotate=1)
+def _is_existing(sheet: Sheet, existing: bool) -> str:
+    return _is("state", "existing" if existing else "new") if "state" in sheet.names else "TRUE"
 
 
-def _dot(colour: str, size_mm: float, hollow: bool = False) -> str:
-    if hollow:
-        return _layer(
-            "SimpleMarker", color=_rgba("#ffffff"), size=size_mm, outline_color=_rgba(colour), outline_width=0.4
-        )
-    return _layer("SimpleMarker", color=_rgba(colour), size=size_mm, outline_style="no")
+def _sizes(sheet: Sheet) -> list[int]:
+    """As ``_SIZE`` has them: QGIS rounds a half up."""
+    sizes = zip(sheet.column("nominal_mm"), sheet.column("diameter_mm"), strict=True)
+    return [int((nominal_mm or inner_mm or 0) + 0.5) for nominal_mm, inner_mm in sizes]
 
 
-def _rgba(colour: str) -> str:
-    return ",".join(str(part) for part in (*bytes.fromhex(colour[1:]), 255))
+def _decimal(number: str, places: int, language: Language) -> str:
+    """With the report's decimal mark, whatever the reader's computer has."""
+    mark = marked("0.5", language)[1]
+    return f"replace(format_number({number}, {places}, 'en'), array(',', '.'), array('', '{mark}'))"
 
 
-def _options(options: Mapping[str, object]) -> str:
-    listed = (f'<Option type="QString" name={quoteattr(k)} value={quoteattr(str(v))}/>' for k, v in options.items())
-    return f'<Option type="Map">{"".join(listed)}</Option>'
+def _kind(kind: str, existing: bool, language: Language) -> str:
+    label = word("kind", kind, language) if kind else msg("existing.kind_free").text(language)
+    return msg("existing.kind", kind=label).text(language) if existing else label
 
 
-def _layer(kind: str, inner: str = "", /, **options: object) -> str:
-    return f'<layer class="{kind}" enabled="1">{_options(options)}{inner}</layer>'
+def _pipe(colour: str, width_mm: float, existing: bool = False) -> str:
+    return qml.stroke(colour, width_mm, "dash" if existing else "solid") + qml.arrow(colour, width_mm)
 
 
-def _symbol(shape: str, name: object, layers: str) -> str:
-    return f'<symbol type="{shape}" name="{name}" alpha="1">{layers}</symbol>'
+def _node(kind: str, existing: bool) -> str:
+    size_mm = 4 if kind in MAJOR_KINDS else 1.2 if kind == "junction" else 2
+    return qml.dot(NODE_COLOURS.get(kind, _INK), size_mm, existing, _SHAPES.get(kind, "circle"))
 
 
-def _renderer(column: str, shape: str, categories: Sequence[_Category]) -> str:
-    listed = "".join(
-        f'<category value="{category.value}" symbol="{at}" label={quoteattr(category.label)} render="true"/>'
-        for at, category in enumerate(categories)
-    )
-    symbols = "".join(_symbol(shape, at, category.layers) for at, category in enumerate(categories))
-    return (
-        f'<renderer-v2 type="categorizedSymbol" attr={quoteattr(column)}>'
-        f"<categories>{listed}</categories><symbols>{symbols}</symbols></renderer-v2>"
-    )
+def _darker(colour: str, share: float) -> str:
+    return "#" + bytes(round(part * (1 - share)) for part in bytes.fromhex(colour[1:])).hex()
 
 
-def _labels(expression: str, colour: str, placement: int, from_scale: int) -> str:
-    """Placement 0 is around a point, and 2 along a line."""
-    return (
-        f'<labeling type="simple"><settings><text-style fieldName={quoteattr(expression)} isExpression="1" '
-        f'fontSize="8" fontWeight="63" textColor="{_rgba(colour)}" textOpacity="1">'
-        '<text-buffer bufferDraw="1" bufferSize="0.6" bufferColor="255,255,255,255" bufferOpacity="1"/></text-style>'
-        f'<placement placement="{placement}" placementFlags="10" dist="1.2" distUnits="MM"/>'
-        f'<rendering drawLabels="1" scaleVisibility="1" scaleMin="0" scaleMax="{from_scale}"/></settings></labeling>'
-    )
+def _names(columns: Iterable[str], language: Language) -> dict[str, str]:
+    return {
+        name: heading(name, language) if name in catalogue("column") else Message(f"map.{name}").text(language)
+        for name in columns
+    }
 
 
-def _value_lists(columns: Mapping[str, Iterable[str]], language: Language) -> str:
-    """Each list opens with QGIS's code for a blank, or a new feature would be pinned to the first value."""
-    fields = []
-    for column, codes in columns.items():
-        choices = {"": "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"} | {word(column, c, language): c for c in codes}
-        listed = "".join(_options({label or "–": code}) for label, code in choices.items())
-        fields.append(
-            f'<field name="{column}"><editWidget type="ValueMap"><config><Option type="Map">'
-            f'<Option type="List" name="map">{listed}</Option></Option></config></editWidget></field>'
-        )
-    return f"<fieldConfiguration>{''.join(fields)}</fieldConfiguration>"
+def _form(sheet: Sheet, language: Language) -> str:
+    """Headings and codes in the reader's words. The file keeps the codes."""
+    choices = {}
+    for column in sheet.columns:
+        if column.words:
+            codes = [(code,) for code in sorted(set(sheet.column(column.name)) - {None})]
+            words = Sheet("", "", [column], codes).in_words(language).rows
+            choices[column.name] = {str(said): str(code) for (said,), (code,) in zip(words, codes, strict=True)}
+    return qml.fields(_names(sheet.names, language), choices)
 
 
-def _qml(renderer: str, for_editing: str = "") -> str:
-    if for_editing:
-        head = '<qgis version="3.22" styleCategories="Symbology|Labeling|Fields|Forms" labelsEnabled="1">'
-    else:
-        head = '<qgis version="3.22" styleCategories="Symbology">'
-    return f"{head}{renderer}{for_editing}</qgis>"
+def _editing_form(columns: Iterable[str], lists: Mapping[str, Iterable[str]], language: Language) -> str:
+    """Each list opens with a blank, or a new feature would be pinned to the first value."""
+    choices = {
+        column: {"–": qml.BLANK} | {word(column, code, language): code for code in codes}
+        for column, codes in lists.items()
+    }
+    return qml.fields(_names(columns, language), choices)
