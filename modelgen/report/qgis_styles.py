@@ -20,8 +20,8 @@ _KIND_AND_STATE = """concat("kind", if("state" = 'existing', '/existing', ''))""
 _NODE_ID = f"""if("kind" IN {(*sorted(LOT_KINDS), "junction")}, '', "id")"""
 _SIZE = 'round(coalesce(nullif("nominal_mm", 0), "diameter_mm", 0))'
 _SHAPES = {"lift_station": "square", "vacuum_station": "diamond", "outlet": "triangle"}
-_FLAGGED = ("fail", "not_evaluated", "warn")
-_TOWN, _STREET, _DETAIL = 7500, 3000, 1250  # the scales from which more is shown
+_FLAGGED = {"fail": 190, "not_evaluated": 70, "warn": 130}  # how opaque their bands are
+_TOWN, _STREET, _DETAIL = 8000, 4000, 1250  # the scales from which more is shown
 
 
 def design_style(sheet: Sheet, language: Language) -> str:
@@ -64,7 +64,7 @@ def layout_styles(language: Language) -> dict[str, str]:
 
 def _sized_pipes(sheet: Sheet, language: Language) -> Look:
     """A colour for each kind, wider and darker with the diameter, over a band of its status."""
-    entries = _flags(sheet, lambda colour: qml.stroke(colour, 3.2, alpha=130), language)
+    entries = _flags(sheet, lambda colour, alpha: qml.stroke(colour, 3.2, alpha=alpha), language)
     held = sorted(set(zip(_existing(sheet), sheet.column("kind"), _sizes(sheet), strict=True)))
     for old, kind, size in held:
         sizes = sorted({other for _, same, other in held if same == kind})
@@ -88,13 +88,13 @@ def _pipe_labels(language: Language) -> str:
     whole = f"""concat("id", ' · ', {_decimal('"length_m"', 1, language)}, ' m · ',
         if("kind" = 'gravity', {slope} || ' ‰ · ', ''))"""
     # The whole label needs 55 mm of pipe on the screen.
-    text = f"""concat(if(@map_scale <= {_STREET} AND length($geometry) * 1000 / @map_scale > 55, {whole}, ''),
+    text = f"""concat(if({qml.SCALE} <= {_STREET} AND {qml.LENGTH_MM} > 55, {whole}, ''),
         'Ø' || nullif({_SIZE}, 0))"""
     return qml.labels(" ".join(text.split()), "#0d3c61", _TOWN, along=True, priority=4)
 
 
 def _structures(sheet: Sheet, language: Language) -> Look:
-    entries = _flags(sheet, lambda colour: qml.dot(colour, 4.6), language)
+    entries = _flags(sheet, lambda colour, alpha: qml.glow(colour, 4, alpha), language)
     held = set(zip(_existing(sheet), sheet.column("kind"), strict=True))
     for old, kind in ((old, kind) for old in (False, True) for kind in NODE_COLOURS if (old, kind) in held):
         selects = f"{_is('kind', kind)} AND {_is_existing(sheet, old)}"
@@ -102,8 +102,8 @@ def _structures(sheet: Sheet, language: Language) -> Look:
         entries.append(Entry(selects, _kind(kind, old, language), _node(kind, old), within))
     levels = ", ".join(f"char(10) || {_decimal(column, 2, language)}" for column in ('"ground_m"', '"invert_m"'))
     text = (
-        f"""CASE WHEN {_NODE_ID} = '' THEN '' WHEN @map_scale <= {_DETAIL} THEN concat("id", {levels}) """
-        f"""WHEN @map_scale <= {_STREET} OR "kind" IN {MAJOR_KINDS} THEN "id" END"""
+        f"""CASE WHEN {_NODE_ID} = '' THEN '' WHEN {qml.SCALE} <= {_DETAIL} THEN concat("id", {levels}) """
+        f"""WHEN {qml.SCALE} <= {_STREET} OR "kind" IN {MAJOR_KINDS} THEN "id" END"""
     )
     return qml.rules("marker", entries), qml.labels(text, _INK, None, priority=7)
 
@@ -130,7 +130,7 @@ def _findings(sheet: Sheet, language: Language) -> Look:
         Entry(_is("status", code), word("status", code, language), qml.ring(STATUS_COLOURS[code], size_mm))
         for code, size_mm in (("warn", 4), ("fail", 5))
     ]
-    text = f"""if({_is("status", "fail")} OR @map_scale <= {_DETAIL}, "criterion", '')"""
+    text = f"""if({_is("status", "fail")} OR {qml.SCALE} <= {_DETAIL}, "criterion", '')"""
     return qml.rules("marker", entries), qml.labels(text, STATUS_COLOURS["fail"], _STREET, priority=9)
 
 
@@ -175,11 +175,11 @@ _SHARED: dict[str, Callable[[Sheet, Language], Look]] = {
 }
 
 
-def _flags(sheet: Sheet, symbol: Callable[[str], str], language: Language) -> list[Entry]:
+def _flags(sheet: Sheet, symbol: Callable[[str, int], str], language: Language) -> list[Entry]:
     held = set(sheet.column("status"))
     return [
-        Entry(_is("status", code), word("status", code, language), symbol(STATUS_COLOURS[code]))
-        for code in _FLAGGED
+        Entry(_is("status", code), word("status", code, language), symbol(STATUS_COLOURS[code], alpha))
+        for code, alpha in _FLAGGED.items()
         if code in held
     ]
 

@@ -5,6 +5,9 @@ from typing import NamedTuple
 from xml.sax.saxutils import quoteattr
 
 BLANK = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"  # QGIS's code for no value, in a list of choices
+# With no CRS, QGIS takes metres for degrees. The map is then assumed to be 25 cm wide.
+SCALE = "if(coalesce(@map_crs_definition, '') = '', @map_extent_width * 4, @map_scale)"
+LENGTH_MM = f"length($geometry) * 1000 / {SCALE}"
 _ARROW_MM = 3.2
 
 
@@ -24,7 +27,7 @@ def stroke(colour: str, width_mm: float, style: str = "solid", alpha: int = 255)
 def arrow(colour: str, line_mm: float) -> str:
     """At the middle of a line that is long enough on the screen to show one."""
     size_mm = _ARROW_MM + 1.5 * line_mm
-    fits = f"if(length($geometry) * 1000 / @map_scale < {2 * size_mm:g}, 0, {size_mm:g})"
+    fits = f"if({LENGTH_MM} < {2.5 * size_mm:g}, 0, {size_mm:g})"
     sized = (
         '<data_defined_properties><Option type="Map"><Option type="Map" name="properties">'
         '<Option type="Map" name="size"><Option type="bool" name="active" value="true"/>'
@@ -43,6 +46,10 @@ def dot(colour: str, size_mm: float, hollow: bool = False, shape: str = "circle"
     inside, edge = ("#ffffff", colour) if hollow else (colour, "#ffffff")
     look = {"color": _rgba(inside), "outline_color": _rgba(edge), "outline_width": 0.4 if hollow else 0.15}
     return _layer("SimpleMarker", name=shape, size=size_mm, **look)
+
+
+def glow(colour: str, size_mm: float, alpha: int) -> str:
+    return _layer("SimpleMarker", color=_rgba(colour, alpha), size=size_mm, outline_style="no")
 
 
 def ring(colour: str, size_mm: float) -> str:
@@ -71,8 +78,7 @@ def categories(column: str, shape: str, entries: Sequence[Entry]) -> str:
 def rules(shape: str, entries: Sequence[Entry]) -> str:
     """A feature is drawn by every rule that it meets, the first lowest."""
     listed = "".join(
-        f'<rule key="rule{at}" filter={quoteattr(entry.selects)} symbol="{at}" label={quoteattr(entry.label)}'
-        + (f' scalemaxdenom="{entry.within_scale}"/>' if entry.within_scale else "/>")
+        f'<rule key="rule{at}" filter={quoteattr(_condition(entry))} symbol="{at}" label={quoteattr(entry.label)}/>'
         for at, entry in enumerate(entries)
     )
     return (
@@ -82,13 +88,15 @@ def rules(shape: str, entries: Sequence[Entry]) -> str:
 
 def labels(expression: str, colour: str, within_scale: int | None, along: bool = False, priority: int = 5) -> str:
     """Around a point, or ``along`` a line that has room for them."""
+    if within_scale:
+        expression = f"CASE WHEN {SCALE} <= {within_scale} THEN {expression} END"
     return (
         f'<labeling type="simple"><settings><text-style fieldName={quoteattr(expression)} isExpression="1" '
         f'fontSize="8" fontWeight="50" textColor="{_rgba(colour)}" textOpacity="1" multilineHeight="1">'
         '<text-buffer bufferDraw="1" bufferSize="0.6" bufferColor="255,255,255,255" bufferOpacity="1"/></text-style>'
         f'<placement placement="{2 if along else 0}" placementFlags="10" dist="{1.2 if along else 2}" distUnits="MM" '
-        f'priority="{priority}"/><rendering drawLabels="1" scaleVisibility="{int(bool(within_scale))}" scaleMin="0" '
-        f'scaleMax="{within_scale or 0}" minFeatureSize="{14 if along else 0}" obstacle="0"/></settings></labeling>'
+        f'priority="{priority}"/><rendering drawLabels="1" '
+        f'minFeatureSize="{14 if along else 0}" obstacle="0"/></settings></labeling>'
     )
 
 
@@ -107,6 +115,12 @@ def fields(names: Mapping[str, str], choices: Mapping[str, Mapping[str, str]]) -
 def style(renderer: str, labelling: str = "", form: str = "") -> str:
     head = f'version="3.22" styleCategories="Symbology|Labeling|Fields|Forms" labelsEnabled="{int(bool(labelling))}"'
     return f"<qgis {head}>{renderer}{labelling}{form}</qgis>"
+
+
+def _condition(entry: Entry) -> str:
+    # Where there is no map, as in an export of the legend, the scale is null.
+    near = f"coalesce({SCALE}, 0) <= {entry.within_scale}" if entry.within_scale else ""
+    return " AND ".join(filter(None, [near, entry.selects]))
 
 
 def _rgba(colour: str, alpha: int = 255) -> str:

@@ -150,8 +150,8 @@ class Desktop:
         self.running = task, context, feedback
         bar = QProgressBar()
         bar.setMaximumWidth(160)
-        feedback.progressChanged.connect(lambda done: self.message is item and bar.setValue(int(done)))
         item = self._show("modelgen", say("design_again"), Qgis.MessageLevel.Info, {"cancel": feedback.cancel}, bar)
+        feedback.progressChanged.connect(lambda done: self.message is item and bar.setValue(int(done)))
         feedback.step.connect(lambda text: self.message is item and item.setText(html.escape(text)))
 
         def finish(succeeded: bool, _: object) -> None:
@@ -218,9 +218,13 @@ class Desktop:
             button = QPushButton(say(name))
             button.clicked.connect(lambda _=False, slot=slot: slot())
             item.layout().addWidget(button)
-        item.destroyed.connect(lambda: self.message is item and setattr(self, "message", None))
+        item.destroyed.connect(lambda: self._forget(item))
         self.iface.messageBar().pushWidget(item, level, 0)
         return item
+
+    def _forget(self, item: Any) -> None:
+        if self.message is item:
+            self.message = None
 
     def _clear(self) -> None:
         message, self.message = self.message, None

@@ -70,4 +70,5 @@ def test_qgis_styles_have_a_category_for_existing_pipes(out, file):
     with closing(sqlite3.connect(out / file)) as database:  # as QGIS asks for it
         query = "SELECT styleQML FROM layer_styles WHERE f_table_name = 'pipes' ORDER BY useAsDefault, update_time"
         style = ElementTree.fromstring(database.execute(query).fetchone()[0])
-    assert {"gravity", "gravity/existing"} <= {category.get("value") for category in style.iter("category")}
+    labels = [entry.get("label", "") for entry in (*style.iter("category"), *style.iter("rule"))]
+    assert {"existing" in label.lower() for label in labels if "gravity" in label.lower()} == {False, True}

@@ -111,7 +111,8 @@ def test_layers_have_their_crs_geometry_and_styles(written: Path) -> None:
     assert shapely.from_wkb(layer(written, "pipes").wkb[0]) == shapely.LineString([(X, Y), (X + 80, Y)])
     assert shapely.from_wkb(layer(written, "warnings").wkb[0]) == shapely.Point(X + 10, Y + 10)
     styles = [ElementTree.fromstring(qml) for qml in layer(written, "layer_styles").styleQML]
-    assert [style[0].get("attr") for style in styles] == ["kind", "kind", "status"]
+    assert len(styles) == len(pyogrio.list_layers(written / "network.gpkg")) - 1
+    assert {style[0].get("type") for style in styles} == {"RuleRenderer"}
 
 
 def test_the_drawing_is_valid_and_in_real_coordinates(written: Path) -> None:
