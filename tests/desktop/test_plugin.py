@@ -36,10 +36,11 @@ NewsFeed\\httpsfeedqgisorg\\disabled=true
 
 @pytest.fixture(scope="module")
 def qgis():
-    program = shutil.which("qgis")
-    if program and Path(QGIS_PYTHON).exists() and not subprocess.call([QGIS_PYTHON, "-I", "-c", "import qgis"]):
-        return program
-    reason = "QGIS is not installed (on Debian: apt-get install qgis python3-qgis)"
+    """The command that starts the desktop, which crashes with no X server."""
+    found = all(map(shutil.which, ("/usr/bin/qgis", "xvfb-run", "xauth", QGIS_PYTHON)))
+    if found and not subprocess.call([QGIS_PYTHON, "-I", "-c", "import qgis"]):
+        return ["xvfb-run", "--auto-servernum", "env", "QT_QPA_PLATFORM=xcb", "qgis"]
+    reason = "QGIS or Xvfb is not installed (on Debian: apt-get install qgis python3-qgis xvfb xauth)"
     return pytest.fail(reason) if os.environ.get("MODELGEN_NEEDS_QGIS") else pytest.skip(reason)
 
 
@@ -59,7 +60,6 @@ def run_in_qgis(line, folder, locale):
         "PATH": "/usr/bin:/bin",
         "LANG": "C.UTF-8",
         "QT_QPA_PLATFORM": "offscreen",
-        "DISPLAY": "",  # the desktop does not start without the variable
         "PYTHONPATH": str(SCRIPTS),
         "PYTHONDONTWRITEBYTECODE": "1",
         "GDAL_DATA": "/usr/share/gdal",
@@ -73,7 +73,7 @@ def run_in_qgis(line, folder, locale):
 
 def test_the_desktop_installs_the_zip_designs_moves_a_manhole_designs_again_and_checks(qgis, tmp_path):
     options = ["--nologo", "--noversioncheck", "--profiles-path", tmp_path]
-    run_in_qgis([qgis, *options, "--code", SCRIPTS / "desktop_session.py"], tmp_path, "es")
+    run_in_qgis([*qgis, *options, "--code", SCRIPTS / "desktop_session.py"], tmp_path, "es")
 
 
 @pytest.mark.parametrize("name", ["awkward_layers", "running_again", "mistakes", "comparing"])

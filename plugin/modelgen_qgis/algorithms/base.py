@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
     QgsProject,
     QgsVectorLayer,
@@ -64,6 +65,10 @@ class Algorithm(QgsProcessingAlgorithm):
         if advanced:
             parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         self.addParameter(parameter)
+
+    def ask_file(self, name: str, usual: str, advanced: bool = False, optional: bool = True) -> None:
+        """Processing refuses a name that meets none of the filters."""
+        self.ask(QgsProcessingParameterFile, name, advanced, fileFilter=f"{usual};;* (*)", optional=optional)
 
     def ask_choice(self, name: str, codes: Sequence[str], advanced: bool = False, default: str | None = None) -> None:
         """A blank code leaves it to the command."""

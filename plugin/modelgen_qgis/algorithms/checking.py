@@ -10,7 +10,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
     QgsRectangle,
@@ -29,14 +28,14 @@ class Check(CommandAlgorithm):
     key = "check"
 
     def initAlgorithm(self, _: Values | None = None) -> None:
-        self.ask(QgsProcessingParameterFile, "MODEL", fileFilter="SWMM, EPANET (*.inp *.INP)")
+        self.ask_file("MODEL", "SWMM, EPANET (*.inp)", optional=False)
         self.ask_choice("STANDARD", ("", *STANDARDS))
         self.ask_choice("SYSTEM", ("", *SYSTEMS[:-1]))
         self.ask(QgsProcessingParameterCrs, "CRS", optional=True)
         self.ask(QgsProcessingParameterString, "ADD", optional=True)
         hours = QgsProcessingParameterNumber.Type.Double
         self.ask(QgsProcessingParameterNumber, "HOURS", True, type=hours, optional=True, minValue=0)
-        self.ask(QgsProcessingParameterFile, "STANDARD_FILE", True, fileFilter="TOML (*.toml)", optional=True)
+        self.ask_file("STANDARD_FILE", "TOML (*.toml)", True)
         self.ask_language()
         self.ask_output()
 

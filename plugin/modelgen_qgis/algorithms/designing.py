@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessingOutputFile,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterFile,
     QgsVectorLayer,
 )
 
@@ -34,7 +33,7 @@ class Designing(CommandAlgorithm):
 
     def ask_design(self, advanced: bool) -> None:
         self.ask(QgsProcessingParameterBoolean, "SUBMISSION", defaultValue=False)
-        self.ask(QgsProcessingParameterFile, "LAYOUT", advanced, fileFilter="GeoPackage (*.gpkg)", optional=True)
+        self.ask_file("LAYOUT", "GeoPackage (*.gpkg)", advanced)
 
     def arguments(self) -> list[str]:
         layout = [f"--layout={self.layout}"] if self.layout else []
@@ -118,7 +117,7 @@ class Rerun(Designing):
     key = "rerun"
 
     def initAlgorithm(self, _: Values | None = None) -> None:
-        self.ask(QgsProcessingParameterFile, "PROJECT", fileFilter="TOML (*.toml)")
+        self.ask_file("PROJECT", "TOML (*.toml)", optional=False)
         self.ask_choice("SYSTEM", ("", *SYSTEMS))
         self.ask_design(advanced=False)
         self.ask_effort()

@@ -22,10 +22,10 @@ class Install(Algorithm):
 
     def initAlgorithm(self, _: Values | None = None) -> None:
         file = QgsProcessingParameterFile
-        self.ask(file, "WHEEL", fileFilter="Wheel (*.whl)", optional=True)
+        self.ask_file("WHEEL", "Wheel (*.whl)")
         self.ask(file, "FOLDER", behavior=file.Behavior.Folder, optional=True)
         self.ask(QgsProcessingParameterString, "URL", optional=True)
-        self.ask(file, "PYTHON", True, optional=True)
+        self.ask_file("PYTHON", "Python (python*)", True)
         self.addOutput(QgsProcessingOutputFile("COMMAND", say("COMMAND")))
 
     def work(self, feedback: QgsProcessingFeedback) -> Values:

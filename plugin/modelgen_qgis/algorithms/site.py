@@ -14,7 +14,6 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
-    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
@@ -55,7 +54,7 @@ class SiteAlgorithm(CommandAlgorithm):
         self._ask_field("ID_FIELD", "PARCELS", True)
         self.ask_choice("Z_UNITS", ("", "m", "ft"), True)
         for name in ("STANDARD_FILE", "PRICES"):
-            self.ask(QgsProcessingParameterFile, name, True, fileFilter="TOML (*.toml)", optional=True)
+            self.ask_file(name, "TOML (*.toml)", True)
         for name in ("NAME", *_TITLE_BLOCK):
             self.ask(QgsProcessingParameterString, name, True, optional=True)
         self.ask(QgsProcessingParameterString, "MORE_TOML", True, multiLine=True, optional=True)

@@ -80,13 +80,14 @@ def awkward_layers():
         "WATER_USE": 172.8,
         "RETURN_FACTOR": 0.5,
         "STANDARD": 1,
+        "PRICES": "mexico-city-2026",
         "NAME": 'La "Joya" \\ ñ',
         "MORE_TOML": 'decimal_mark = ","\n[ground]\nrock_depth_m = 3',
         "RUN": NO_RUN,
     }
     run("design", answers(folder, **changes))
     assert (summary(folder)["parcels"]["served"], summary(folder)["standard"]) == (24, "rne-peru")
-    assert summary(folder)["crs"] == UTM
+    assert (summary(folder)["crs"], summary(folder)["cost"]["currency"]) == (UTM, "MXN")
     assert_on_the_ground(folder)
     (outlet,) = (node for node in table(folder / "nodes.csv").values() if node["kind"] == "outlet")
     assert abs(float(outlet["x"]) - X) + abs(float(outlet["y"]) - Y) < 0.01
