@@ -6,11 +6,12 @@ from configparser import ConfigParser
 from functools import cache
 from pathlib import Path
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsSettings
 
 
 def language() -> str:
-    return "es" if QgsApplication.locale().startswith("es") else "en"
+    """The desktop notes the one that it started in, also when that came from ``--lang``."""
+    return "es" if str(QgsSettings().value("locale/userLocale") or QgsApplication.locale()).startswith("es") else "en"
 
 
 def say(key: str, **values: object) -> str:
