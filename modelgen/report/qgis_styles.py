@@ -1,4 +1,4 @@
-"""How the layers of our GeoPackages look in QGIS. A legend lists only what its layer holds."""
+"""How the layers of our GeoPackages look in QGIS."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import get_args
@@ -64,7 +64,8 @@ def layout_styles(language: Language) -> dict[str, str]:
 
 def _sized_pipes(sheet: Sheet, language: Language) -> Look:
     """A colour for each kind, wider and darker with the diameter, over a band of its status."""
-    entries = _flags(sheet, lambda colour, alpha: qml.stroke(colour, 3.2, alpha=alpha), language)
+    flags = _flags(lambda colour, alpha: qml.stroke(colour, 3.2, alpha=alpha), language)
+    entries = []
     held = sorted(set(zip(_existing(sheet), sheet.column("kind"), _sizes(sheet), strict=True)))
     for old, kind, size in held:
         sizes = sorted({other for _, same, other in held if same == kind})
@@ -72,7 +73,9 @@ def _sized_pipes(sheet: Sheet, language: Language) -> Look:
         selects = f""""kind" = '{kind}' AND {_SIZE} = {size} AND {_is_existing(sheet, old)}"""
         line = _pipe(_darker(PIPE_COLOURS[kind], 0.6 * rank), round(0.45 + 1.1 * rank, 2), old)
         entries.append(Entry(selects, f"{_kind(kind, old, language)}, Ø {size} mm", line))
-    return qml.rules("line", entries), _pipe_labels(language)
+    return qml.rules("line", [*flags, *entries, _any_other(entries, _pipe(_INK, 0.45), language)]), _pipe_labels(
+        language
+    )
 
 
 def _judged_pipes(sheet: Sheet, language: Language) -> Look:
@@ -94,7 +97,8 @@ def _pipe_labels(language: Language) -> str:
 
 
 def _structures(sheet: Sheet, language: Language) -> Look:
-    entries = _flags(sheet, lambda colour, alpha: qml.glow(colour, 4, alpha), language)
+    flags = _flags(lambda colour, alpha: qml.glow(colour, 4, alpha), language)
+    entries = []
     held = set(zip(_existing(sheet), sheet.column("kind"), strict=True))
     for old, kind in ((old, kind) for old in (False, True) for kind in NODE_COLOURS if (old, kind) in held):
         selects = f"{_is('kind', kind)} AND {_is_existing(sheet, old)}"
@@ -105,7 +109,8 @@ def _structures(sheet: Sheet, language: Language) -> Look:
         f"""CASE WHEN {_NODE_ID} = '' THEN '' WHEN {qml.SCALE} <= {_DETAIL} THEN concat("id", {levels}) """
         f"""WHEN {qml.SCALE} <= {_STREET} OR "kind" IN {MAJOR_KINDS} THEN "id" END"""
     )
-    return qml.rules("marker", entries), qml.labels(text, _INK, None, priority=7)
+    entries.append(_any_other(entries, _node("", False), language))
+    return qml.rules("marker", [*flags, *entries]), qml.labels(text, _INK, None, priority=7)
 
 
 def _connections(sheet: Sheet, language: Language) -> Look:
@@ -175,12 +180,16 @@ _SHARED: dict[str, Callable[[Sheet, Language], Look]] = {
 }
 
 
-def _flags(sheet: Sheet, symbol: Callable[[str, int], str], language: Language) -> list[Entry]:
-    held = set(sheet.column("status"))
+def _any_other(entries: list[Entry], layers: str, language: Language) -> Entry:
+    """A QGIS project keeps the style that it was saved with, and must still draw all of a later design."""
+    known = " OR ".join(f"({entry.selects})" for entry in entries) or "FALSE"
+    return Entry(f"NOT coalesce({known}, FALSE)", msg("map.other").text(language), layers)
+
+
+def _flags(symbol: Callable[[str, int], str], language: Language) -> list[Entry]:
     return [
         Entry(_is("status", code), word("status", code, language), symbol(STATUS_COLOURS[code], alpha))
         for code, alpha in _FLAGGED.items()
-        if code in held
     ]
 
 

@@ -75,9 +75,11 @@ class Desktop:
             if picture:
                 iface.addToolBarIcon(action)
         listeners.append(self.announce)
+        QgsProject.instance().readProject.connect(self._opened)
 
     def remove(self) -> None:
         listeners.remove(self.announce)
+        QgsProject.instance().readProject.disconnect(self._opened)
         if self.running:
             self.running[0].cancel()
         for action in self.actions.values():
@@ -141,6 +143,9 @@ class Desktop:
         level = _LEVELS.get(verdict, Qgis.MessageLevel.Critical)
         self._show(say(verdict), " ".join(filter(None, lines)), level, buttons)
         self._bring_into_view(layers)
+
+    def _opened(self, *_: object) -> None:
+        result_map.renew_verdicts(QgsProject.instance())
 
     def _start(self, parameters: dict[str, Any]) -> None:
         context, feedback = QgsProcessingContext(), _Feedback()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from qgis.core import (
@@ -70,7 +71,13 @@ class _MainThread(QObject):
             raise errors[0]
 
 
-_MAIN = _MainThread()
+@cache
+def _main_thread() -> _MainThread:
+    return _MainThread()
+
+
+def in_main_thread(job: Callable[[], None]) -> None:
+    _main_thread().call(job)
 
 
 class OpenFiles:
@@ -98,10 +105,10 @@ class OpenFiles:
             yield
             return
         try:
-            _MAIN.call(self._release)
+            in_main_thread(self._release)
             yield
         finally:
-            _MAIN.call(self._restore)
+            in_main_thread(self._restore)
 
     def _layers(self, ids: list[str]) -> list[QgsVectorLayer]:
         return [layer for layer in map(self._project.mapLayer, ids) if isinstance(layer, QgsVectorLayer)]

@@ -15,10 +15,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .command import read_summary
 from .locks import file_of, point_at
 from .words import say
 
 ROLE, AGAIN = "modelgen/role", "modelgen/again"  # custom properties, which are saved with the QGIS project
+_MARK = " · "  # after the verdict in a group's name
 _LAYOUT = ("nodes", "pipes")
 # From the top of the legend.
 _RESULTS = (
@@ -42,7 +44,7 @@ def show(
     filled = _filled(network)
     wanted.update({name: f"{network}|layername={name}" for name in _RESULTS if name in filled})
     group = _group(project, list(earlier.values())) or project.layerTreeRoot().insertGroup(0, title)
-    group.setName(title)
+    _name(group, folder, title)
     group.setCustomProperty(ROLE, "results")
     project.removeMapLayers([old.id() for role, old in earlier.items() if role not in wanted and not old.isModified()])
     shown = []
@@ -70,6 +72,15 @@ def show(
     return shown
 
 
+def renew_verdicts(project: QgsProject) -> None:
+    """The results may have been written again since the QGIS project was saved."""
+    for layer in layers_in(project):
+        if (group := _group(project, [layer])) and (folder := folder_of(layer)):
+            verdict, mark, title = group.name().partition(_MARK)
+            if mark and verdict.isupper():
+                _name(group, folder, title)
+
+
 def layers_in(project: QgsProject, folder: Path | None = None) -> list[QgsVectorLayer]:
     """Those that were loaded here, in the order of the legend."""
     return [
@@ -92,6 +103,10 @@ def whole_layout(folder: Path, given: Path | None) -> Path | None:
     if not layouts and given and given.resolve().parent == folder.resolve():
         return given
     return layouts[0] if layouts else None
+
+
+def _name(group: QgsLayerTreeGroup, folder: Path, title: str) -> None:
+    group.setName(say(read_summary(folder).get("verdict", "not_verified")) + _MARK + title)
 
 
 def _refresh(layer: QgsVectorLayer, source: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +25,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .. import command
+from .. import command, result_map
 from ..command import Result
 from ..copies import is_temporary
-from ..locks import OpenFiles
+from ..locks import OpenFiles, in_main_thread
 from ..process import Cancelled
 from ..words import language, say
 
@@ -180,10 +181,15 @@ class CommandAlgorithm(Algorithm):
         return {"OUTPUT": str(self.folder), **outputs}
 
     def postProcessAlgorithm(self, _: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
-        if self.result and self.project.thread() == self.project.thread().currentThread():  # not so inside a model
-            layers = self.show(self.result, feedback) if self.values["LOAD"] else []
+        def load(result: Result) -> None:
+            # Layers that are on the map already hold the new results, and must not keep the old verdict.
+            wanted = self.values["LOAD"] or result_map.layers_in(self.project, self.mapped_folder(result))
+            layers = self.show(result, feedback) if wanted else []
             for listener in listeners:
-                listener(self.result, layers)
+                listener(result, layers)
+
+        if self.result:
+            in_main_thread(partial(load, self.result))  # a step of a model ends in the model's thread
         return {}
 
     def mapped_folder(self, result: Result) -> Path:

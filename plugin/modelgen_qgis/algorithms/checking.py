@@ -55,8 +55,7 @@ class Check(CommandAlgorithm):
         return self.run_command(["check", str(self.model), *options], feedback)
 
     def show(self, result: Result, feedback: QgsProcessingFeedback) -> list[QgsVectorLayer]:
-        title = f"{say(result.summary['verdict'])} · {self.model.name}"
-        layers = result_map.show(self.project, result.folder, title, crs=self.crs)
+        layers = result_map.show(self.project, result.folder, self.model.name, crs=self.crs)
         crs = self.project.crs()
         if not layers:
             feedback.pushWarning(say("no_coordinates"))

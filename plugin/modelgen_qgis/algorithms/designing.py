@@ -45,7 +45,7 @@ class Designing(CommandAlgorithm):
     def show_design(self, result: Result, folder: Path) -> list[QgsVectorLayer]:
         summary = read_summary(folder)
         system = say(f"SYSTEM_{summary['system']}") if summary["system"] in SYSTEMS else summary["system"]
-        title = f"{say(summary['verdict'])} · {summary['name']} · {system}"
+        title = f"{summary['name']} · {system}"
         # A comparison may design an alternative under another standard, which the project would not give again.
         repeatable = summary["standard"] == result.summary["standard"]
         layout = folder / "layout.gpkg" if self.nested else result_map.whole_layout(folder, self.layout)

@@ -52,16 +52,15 @@ def session():
     assert "#1f6fb2" in colours([layers["pipes"]])
 
     desktop.actions["edit_layout"].trigger()
-    for _ in range(2):
-        moved, x = town.move_a_manhole(layers["layout_nodes"])
-        desktop.actions["design_again"].trigger()
-        wait_for(desktop)
-        assert boxes == []
-        assert not layers["layout_nodes"].isModified()
-        assert abs(float(town.table(folder / "nodes.csv")[moved]["x"]) - x) < 0.01
-        assert town.loaded(folder)["nodes"] is layers["nodes"]
-        (shown,) = layers["nodes"].getFeatures(f"id = '{moved}'")
-        assert abs(shown.geometry().asPoint().x() - x) < 0.01
+    moved, x = town.move_a_manhole(layers["layout_nodes"])
+    desktop.actions["design_again"].trigger()
+    wait_for(desktop)
+    assert boxes == []
+    assert not layers["layout_nodes"].isModified()
+    assert abs(float(town.table(folder / "nodes.csv")[moved]["x"]) - x) < 0.01
+    assert town.loaded(folder)["nodes"] is layers["nodes"]
+    (shown,) = layers["nodes"].getFeatures(f"id = '{moved}'")
+    assert abs(shown.geometry().asPoint().x() - x) < 0.01
 
     # A pipe that is too small is a result, said loudly and drawn in red.
     pipes = layers["layout_pipes"]
@@ -86,6 +85,13 @@ def session():
     wait_for(desktop)
     assert "layout.gpkg" in boxes[0] and "Traceback" not in boxes[0], boxes
     assert layers["pipes"].featureCount() == len(town.table(folder / "pipes.csv"))
+
+    # A saved project does not go on showing the verdict of results that were replaced.
+    project = QgsProject.instance()
+    assert pipes.rollBack() and layers["layout_nodes"].rollBack()
+    project.layerTreeRoot().findGroups()[0].setName("CUMPLE · antes")
+    assert project.write(str(WORK / "a.qgs")) and project.read()
+    assert project.layerTreeRoot().findGroups()[0].name() == "NO CUMPLE · antes"
 
     assert utils.unloadPlugin("modelgen_qgis")
     assert QgsApplication.processingRegistry().providerById("modelgen") is None

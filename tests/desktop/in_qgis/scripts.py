@@ -99,6 +99,23 @@ def awkward_layers():
     assert "HOME" in names and not names & {"PYTHONPATH", "GDAL_DATA", "PROJ_LIB", "QT_QPA_PLATFORM"}
 
 
+def local_contours():
+    """A survey with no CRS, whose contours have their levels as Z, and a street that is an arc."""
+    folder = WORK / "out"
+    lines = [f"LineStringZM({(z - 99.4) * 50} -60 {z} 0, {(z - 101.4) * 50} 140 {z} 0)" for z in range(97, 108)]
+    arc = "CompoundCurve((160 0, 0 0, 0 60), CircularString(0 60, 80 62, 160 60))"
+    changes = {
+        "STREETS": town.layer("CompoundCurve", "calles", [(arc,)]),
+        "PARCELS": town.parcels(),
+        "CONTOURS": town.layer("LineStringZM", "curvas", [(line,) for line in lines]),
+    }
+    for layer in changes.values():
+        layer.setCrs(QgsCoordinateReferenceSystem())
+    run("design", answers(folder, TERRAIN=None, OUTLET=f"{X},{Y}", RUN=NO_RUN, **changes))
+    assert (summary(folder)["crs"], summary(folder)["parcels"]["served"]) == (None, 28)
+    assert_on_the_ground(folder)
+
+
 def running_again():
     folder = WORK / "out"
     given = answers(folder, RUN=NO_RUN)
@@ -108,11 +125,15 @@ def running_again():
     assert list(layers["pipes"].getFeatures()) and network in town.open_files()
 
     # Windows could not replace a file that is open.
-    run("design", {**given, "SYSTEM": SAP}, Feedback(lambda text: held.append(network in town.open_files())))
+    run(
+        "design",
+        {**given, "SYSTEM": SAP, "LOAD": False},
+        Feedback(lambda text: held.append(network in town.open_files())),
+    )
     assert held[-1] is False
     assert loaded(folder)["pipes"] is layers["pipes"] and len(QgsProject.instance().layerTreeRoot().findGroups()) == 1
     assert {pipe["kind"] for pipe in layers["pipes"].getFeatures()} == {"pressure"}
-    assert layers["pipes"].renderer().rootRule().children()[-1].label().startswith("Pressure")
+    assert layers["pipes"].renderer().rootRule().children()[-2].label().startswith("Pressure")
     assert [path.name for path in folder.glob("inputs*")] == ["inputs_2"]
 
     # Neither unsaved edits nor saved ones are replaced.
