@@ -37,6 +37,7 @@ def point_at(layer: QgsVectorLayer, source: str, provider: str = "ogr") -> None:
     layer.setDataSource(source, layer.name(), provider, QgsDataProvider.ProviderOptions())
     if not layer.crs().isValid():
         layer.setCrs(crs)
+    layer.reload()  # for an open attribute table
     layer.triggerRepaint()
 
 

@@ -11,6 +11,7 @@ from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsProject,
     QgsVectorLayer,
 )
@@ -56,9 +57,10 @@ def show(
             layer = QgsVectorLayer(source, say(f"layer_{role}"), "ogr", options)
             layer.setCustomProperty(ROLE, role)
             project.addMapLayer(layer, False)
-            node = group.insertLayer(min(at, len(group.children())), layer)
+            node = QgsLayerTreeLayer(layer)
             node.setExpanded(role in ("findings", "nodes", "pipes"))
             node.setItemVisibilityChecked(not role.startswith("layout_") and role != "warnings")
+            group.insertChildNode(min(at, len(group.children())), node)
         elif not layer.isModified():  # or the user has gone on editing meanwhile
             _refresh(layer, source)
         if role.startswith("layout_"):
@@ -110,13 +112,15 @@ def _name(group: QgsLayerTreeGroup, folder: Path, title: str) -> None:
 
 
 def _refresh(layer: QgsVectorLayer, source: str) -> None:
-    if layer.isEditable():
+    if editing := layer.isEditable():
         if file_of(layer) == Path(source.rpartition("|")[0]).resolve():
             return
         layer.rollBack()
     point_at(layer, source)
     layer.loadDefaultStyle()
     layer.emitStyleChanged()
+    if editing:
+        layer.startEditing()
 
 
 def _group(project: QgsProject, layers: list[QgsVectorLayer]) -> QgsLayerTreeGroup | None:
