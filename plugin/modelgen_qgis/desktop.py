@@ -132,8 +132,8 @@ class Desktop:
         """It stays until it is closed or the next result comes."""
         verdict = result.summary["verdict"]
         lines = [result.summary.get("recommendation"), *result.summary.get("reasons", [])[:1]]
-        if "changes" in result.summary:
-            lines += result.summary["changes"]["text"][:1]
+        for part in ("connection", "changes"):
+            lines += result.summary.get(part, {}).get("text", [])[:1]
         if is_temporary(result.folder) and "name" in result.summary:
             lines.append(say("temporary"))
         buttons = {

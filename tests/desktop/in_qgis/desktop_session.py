@@ -85,6 +85,7 @@ def session():
     wait_for(desktop)
     assert "layout.gpkg" in boxes[0] and "Traceback" not in boxes[0], boxes
     assert layers["pipes"].featureCount() == len(town.table(folder / "pipes.csv"))
+    town.assert_styled(layers["pipes"])
 
     # A saved project does not go on showing the verdict of results that were replaced.
     project = QgsProject.instance()

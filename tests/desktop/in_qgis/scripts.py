@@ -44,7 +44,6 @@ def refusal(name, parameters):
     try:
         run(name, parameters)
     except QgsProcessingException as error:
-        print(error, file=sys.stderr)
         assert "Traceback" not in str(error), error
         return str(error)
     raise AssertionError("it ran")
