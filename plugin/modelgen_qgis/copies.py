@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from pathlib import Path
 
-from osgeo import gdal
+from osgeo import gdal, ogr, osr
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
+    QgsFeature,
     QgsFeatureRequest,
-    QgsGeometry,
+    QgsFields,
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
@@ -21,8 +23,6 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterPipe,
     QgsRectangle,
-    QgsVectorFileWriter,
-    QgsWkbTypes,
 )
 
 from .process import Cancelled
@@ -30,6 +30,7 @@ from .words import say
 
 _MARGIN_M = 3500  # of terrain around the town: more than its easements and outlying streets reach
 _WORLD = "EPSG:4326"
+_WHOLE = range(1, 6)  # Qt's codes for a boolean and the integers
 
 
 def copy_features(
@@ -44,30 +45,58 @@ def copy_features(
     if transforms.hasTransform(crs, site_crs):
         crs = site_crs
         request.setDestinationCrs(crs, transforms)
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName, options.fileEncoding = "GPKG", path.stem, "UTF-8"
-    # A merged layer may repeat the values of a field called fid.
-    options.layerOptions = ["FID=modelgen_fid", "GEOMETRY_NAME=modelgen_shape", "SPATIAL_INDEX=NO"]
-    writer = QgsVectorFileWriter.create(str(path), source.fields(), QgsWkbTypes.Type.Unknown, crs, transforms, options)
+    # The command repairs invalid shapes and says so; Processing would stop at them or drop them.
+    features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
     try:
-        if writer.errorMessage():
-            raise QgsProcessingException(say("not_copied", layer=source.sourceName(), why=writer.errorMessage()))
-        count = 0
-        # The command repairs invalid shapes and says so; Processing would stop at them or drop them.
-        for feature in source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks):
-            if feedback.isCanceled():
-                raise Cancelled
-            if feature.hasGeometry():
-                shape = feature.geometry().constGet().segmentize()
-                shape.dropMValue()
-                feature.setGeometry(QgsGeometry(shape))
-            if not writer.addFeature(feature):
-                raise QgsProcessingException(say("not_copied", layer=source.sourceName(), why=writer.errorMessage()))
-            count += 1
-    finally:
-        del writer  # which closes the file
+        count = _write(features, source.fields(), crs, path, feedback)
+    except RuntimeError as error:
+        raise QgsProcessingException(say("not_copied", layer=source.sourceName(), why=error)) from None
     if not count:
         raise QgsProcessingException(say("empty_layer", layer=source.sourceName()))
+
+
+def _write(
+    features: Iterable[QgsFeature],
+    fields: QgsFields,
+    crs: QgsCoordinateReferenceSystem,
+    path: Path,
+    feedback: QgsProcessingFeedback,
+) -> int:
+    """With GDAL, because QGIS's writer drops or makes up Z to suit the type that a layer declares."""
+    package = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    _require(package is not None)
+    system = osr.SpatialReference(crs.toWkt(QgsCoordinateReferenceSystem.WKT_PREFERRED_GDAL)) if crs.isValid() else None
+    # A merged layer may repeat the values of a field called fid.
+    options = ["FID=modelgen_fid", "GEOMETRY_NAME=modelgen_shape", "SPATIAL_INDEX=NO"]
+    layer = package.CreateLayer(path.stem, system, ogr.wkbUnknown, options)
+    _require(layer is not None)
+    for field in fields:
+        code = getattr(field.type(), "value", field.type())  # an enum from Qt 6 on
+        kind = ogr.OFTInteger64 if code in _WHOLE else ogr.OFTReal if field.isNumeric() else ogr.OFTString
+        _require(layer.CreateField(ogr.FieldDefn(field.name(), kind)) == 0)
+    layer.StartTransaction()
+    count = 0
+    for feature in features:
+        if feedback.isCanceled():
+            raise Cancelled
+        row = ogr.Feature(layer.GetLayerDefn())
+        for at, value in enumerate(feature.attributes()):
+            if isinstance(value, (str, int, float)):  # the command has no use for dates or lists
+                row.SetField(at, str(int(value) if isinstance(value, bool) else value))
+        if feature.hasGeometry():
+            shape = feature.geometry().constGet().segmentize()
+            shape.dropMValue()
+            row.SetGeometry(ogr.CreateGeometryFromWkb(bytes(shape.asWkb())))
+        _require(layer.CreateFeature(row) == 0)
+        count += 1
+    _require(layer.CommitTransaction() == 0)
+    return count
+
+
+def _require(done: bool) -> None:
+    """GDAL raises only where some other plugin has asked it to."""
+    if not done:
+        raise RuntimeError(gdal.GetLastErrorMsg())
 
 
 class Raster:

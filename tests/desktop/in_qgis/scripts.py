@@ -99,7 +99,7 @@ def awkward_layers():
 
 
 def local_contours():
-    """A survey with no CRS, whose contours have their levels as Z, and a street that is an arc."""
+    """A survey with no CRS, whose contours have their levels as Z, a street that is an arc, and a blank count."""
     folder = WORK / "out"
     lines = [f"LineStringZM({(z - 99.4) * 50} -60 {z} 0, {(z - 101.4) * 50} 140 {z} 0)" for z in range(97, 108)]
     arc = "CompoundCurve((160 0, 0 0, 0 60), CircularString(0 60, 80 62, 160 60))"
@@ -108,10 +108,12 @@ def local_contours():
         "PARCELS": town.parcels(),
         "CONTOURS": town.layer("LineStringZM", "curvas", [(line,) for line in lines]),
     }
+    changes["PARCELS"].dataProvider().changeAttributeValues({1: {0: None}})
     for layer in changes.values():
         layer.setCrs(QgsCoordinateReferenceSystem())
     run("design", answers(folder, TERRAIN=None, OUTLET=f"{X},{Y}", RUN=NO_RUN, **changes))
     assert (summary(folder)["crs"], summary(folder)["parcels"]["served"]) == (None, 28)
+    assert [float(house["people"]) for house in table(folder / "connections.csv").values()] == [3.7] + [5] * 27
     assert_on_the_ground(folder)
 
 
