@@ -65,7 +65,11 @@ def _write(
     """With GDAL, because QGIS's writer drops or makes up Z to suit the type that a layer declares."""
     package = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
     _require(package is not None)
-    system = osr.SpatialReference(crs.toWkt(QgsCoordinateReferenceSystem.WKT_PREFERRED_GDAL)) if crs.isValid() else None
+    system = (
+        osr.SpatialReference(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL))
+        if crs.isValid()
+        else None
+    )
     # A merged layer may repeat the values of a field called fid.
     options = ["FID=modelgen_fid", "GEOMETRY_NAME=modelgen_shape", "SPATIAL_INDEX=NO"]
     layer = package.CreateLayer(path.stem, system, ogr.wkbUnknown, options)
