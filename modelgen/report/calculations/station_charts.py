@@ -92,12 +92,13 @@ def well_section(station: Station, criteria: StationCriteria) -> Chart:
 
     inside = [(0.0, top_m), (0.0, floor_m), (span_m, floor_m), (span_m, top_m)]
     outside = [(span_m + wall_m, top_m), (span_m + wall_m, base_m), (-wall_m, base_m), (-wall_m, top_m)]
+    walls = [*inside, *outside, inside[0]]
     series = [
         level(msg("station.start"), station.start_m, 0.0, span_m, "line"),
         level(msg("station.stop"), station.stop_m, 0.0, span_m, "limit"),
         level(msg("station.inlet"), inlet_m, left_m, 0.0, "line"),
         level(msg("station.ground"), top_m, left_m, right_m, "ground"),
-        _series(msg("station.at_level", name=msg("station.floor"), level=floor_m), inside + outside, "pipe"),
+        _series(msg("station.at_level", name=msg("station.floor"), level=floor_m), walls, "pipe"),
     ]
     if station.water_table_m is not None and station.water_table_m > base_m:
         series.append(level(msg("station.water_table"), station.water_table_m, span_m + wall_m, right_m, "water"))
