@@ -239,12 +239,16 @@ class Estimate:
     def _pumps_below(self, node: int) -> float:
         """The cost of the house pumps from a node down, which are all that a lower sewer can save."""
         if node not in self._pumps:
-            cost = 0.0
-            for start in reversed(self.path(node)):
-                if start not in self._pumps and (reach := self.outflow[start]) != NO_REACH:
+            unknown, start = [], node
+            while start != _NO_NODE and start not in self._pumps:
+                unknown.append(start)
+                start = self.below[start]
+            cost = self._pumps.get(start, 0.0)
+            for start in reversed(unknown):
+                if (reach := self.outflow[start]) != NO_REACH:
                     ends_m = self.drainage.shallowest(reach, start, self.others(start, NO_REACH)[0])
                     cost += self.drainage.pump_cost(reach, start, *ends_m)
-                cost = self._pumps.setdefault(start, cost)
+                self._pumps[start] = cost
         return self._pumps[node]
 
     def _follow(self, node: int, before: dict[int, Priced]) -> bool:

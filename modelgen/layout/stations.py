@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections import Counter
 
 from modelgen.layout.drainage import Drainage
 
@@ -25,7 +26,8 @@ def place_stations(drainage: Drainage) -> list[int]:
     loaded = [reach for reach, record in enumerate(corridors.reaches) if record.houses]
     drains: dict[int, set[int]] = {}  # station → all the reaches that it can drain
     given = list(corridors.lift_sites)
-    needing = set(loaded) - drained_reaches(drainage, drainage.catchment(drainage.sinks(given)))
+    known_m = drainage.catchment(drainage.sinks(given))  # the lowest level from which each node drains so far
+    needing = set(loaded) - drained_reaches(drainage, known_m)
     undrained = set(needing)
     while undrained:
         ends = {node for reach in undrained for node in (corridors.reaches[reach].a, corridors.reaches[reach].b)}
@@ -33,19 +35,25 @@ def place_stations(drainage: Drainage) -> list[int]:
         low = min(ends - drains.keys(), key=lambda node: (corridors.ground_m[node], node), default=None)
         if low is None:
             break  # the limits leave no room even for one reach; the design will say where
-        tried = {
-            node: drained_reaches(drainage, drainage.catchment({node: drainage.floor_m[node]}))
+        # A site is followed only as far as it does better than the sinks so far: the rest is drained already.
+        gains = {
+            node: len(
+                drained_reaches(drainage, drainage.catchment({node: drainage.floor_m[node]}, known_m)) & undrained
+            )
             for node in _nodes_below(drainage, low, ends - drains.keys())
         }
-        best = max(tried, key=lambda node: len(tried[node] & undrained) * (_WORTH_MOVING if node == low else 1))
-        drains[best] = tried[best]
-        undrained -= tried[best]
+        best = max(gains, key=lambda node: gains[node] * (_WORTH_MOVING if node == low else 1))
+        own_m = drainage.catchment({best: drainage.floor_m[best]})
+        known_m |= {node: level_m for node, level_m in own_m.items() if level_m < known_m.get(node, math.inf)}
+        drains[best] = drained_reaches(drainage, own_m)
+        undrained -= drains[best]
 
     stations = list(drains)
+    served_by = Counter(reach for reaches in drains.values() for reach in reaches & needing)
     for station in sorted(stations, key=lambda station: len(drains[station])):
-        others = set().union(*(drains[other] for other in stations if other != station))
-        if drains[station] & needing <= others:
+        if all(served_by[reach] > 1 for reach in drains[station] & needing):
             stations.remove(station)
+            served_by.subtract(drains[station] & needing)
     return given + stations
 
 
