@@ -26,7 +26,7 @@ from modelgen.systems.solids_free.profile import SolidsFreeDesigner
 from modelgen.systems.vacuum.assemble import LEAST_MAIN_MM, vacuum_trial
 from modelgen.systems.vacuum.search import search_vacuum
 
-_MOST_SAVED = 0.05  # of a large town's sewer, by a mix: the sewer has weighed each of its hollows already
+_MOST_SAVED = 0.07  # of a large town's sewer, by a mix: the sewer has weighed each of its hollows already
 
 _Begun = Callable[[], list[Network]]
 
