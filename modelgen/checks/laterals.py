@@ -14,10 +14,10 @@ from modelgen.checks.judge import ASSUMED, judge
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.lot_lines import CROSSING_M, Lots, lateral_plan
 from modelgen.domain.network import Connection, Network
-from modelgen.domain.outcome import Check
+from modelgen.domain.outcome import Check, Subject
 from modelgen.domain.site import Project, Site
 from modelgen.hydraulics.laterals import BURIED_M, highest_arrival_m
-from modelgen.messages import msg
+from modelgen.messages import Message, msg
 from modelgen.rulebook import Standard
 
 _ADVICE = replace(ASSUMED, mandatory=False)
@@ -88,36 +88,16 @@ def _crossing_checks(houses: Sequence[Connection], site: Site) -> tuple[list[Che
     lines = np.asarray(shapely.linestrings([point for plan in plans for point in plan], indices=owner))
     inside_m, lot = lots.crossed(lines, np.array([house.parcel for house in houses], dtype=object))
     missed = inside_m.round(2) > CROSSING_M
+
+    def row(element: str, length_m: float, note: Message, on: Subject) -> Check:
+        return judge("lateral_crossing", element, length_m, "<=", _ADVICE, limit=CROSSING_M, unit="m", note=note, on=on)
+
     rows, places = [], []
     for at in np.flatnonzero(missed).tolist():
-        note, length_m = msg("lots.crosses", parcel=lots.ids[lot[at]]), round(float(inside_m[at]), 2)
-        rows.append(
-            judge(
-                "lateral_crossing",
-                houses[at].parcel,
-                length_m,
-                "<=",
-                _ADVICE,
-                limit=CROSSING_M,
-                unit="m",
-                note=note,
-                on="parcel",
-            )
-        )
+        note = msg("lots.crosses", parcel=lots.ids[lot[at]])
+        rows.append(row(houses[at].parcel, round(float(inside_m[at]), 2), note, "parcel"))
         places.append(lines[at].intersection(lots.shapes[lot[at]]).centroid.coords[0])
     if len(others := inside_m[~missed]):
-        note, length_m = msg("lots.worst_lateral", count=len(others)), float(others.round(2).max())
-        rows.append(
-            judge(
-                "lateral_crossing",
-                "network",
-                length_m,
-                "<=",
-                _ADVICE,
-                limit=CROSSING_M,
-                unit="m",
-                note=note,
-                on="model",
-            )
-        )
+        note = msg("lots.worst_lateral", count=len(others))
+        rows.append(row("network", float(others.round(2).max()), note, "model"))
     return rows, [Notice(msg("lots.crossing", count=len(places)), places)] if places else []

@@ -1,7 +1,6 @@
 """From a layout to a draft: its pipes on their ground, with their houses and pins, ready to be sized."""
 
 import math
-from itertools import pairwise
 from typing import cast
 
 import numpy as np
@@ -12,7 +11,7 @@ from modelgen.domain.network import Connection, Network, Node, NodeKind, Pins, P
 from modelgen.domain.site import Project, Site, Terrain
 from modelgen.layout.corridors import Corridors
 from modelgen.layout.houses import attach_houses, mark_easements
-from modelgen.layout.manholes import ground_profiles
+from modelgen.layout.manholes import ground_along
 from modelgen.layout.pinning import pin_notices, pins_of, require_numbers
 from modelgen.layout.validity import receiving_inverts_m
 from modelgen.layout.zoned_lots import clear_laterals
@@ -88,12 +87,7 @@ def _mark_crossings(pipes: list[Pipe]) -> None:
 
 def _read_profiles(pipes: list[Pipe], terrain: Terrain) -> None:
     """The terrain along each pipe, tilted to meet the rims at its ends where those are pinned."""
-    segments = [(a, b, False) for pipe in pipes for a, b in pairwise(pipe.vertices)]
-    profiles = iter(ground_profiles(segments, terrain) if segments else ())
-    for pipe in pipes:
-        ground = next(profiles)
-        for _ in pipe.vertices[2:]:
-            ground += [(round(ground[-1][0] + at_m, 2), level_m) for at_m, level_m in next(profiles)[1:]]
+    for pipe, ground in zip(pipes, ground_along([pipe.vertices for pipe in pipes], terrain), strict=True):
         pipe.length_m = ground[-1][0]
         first_m, last_m = pipe.ground[0][1] - ground[0][1], pipe.ground[-1][1] - ground[-1][1]
         if first_m or last_m:

@@ -17,7 +17,7 @@ from modelgen.domain.pipe_lines import between, place_on
 from modelgen.domain.roadways import Roadways, along, holds
 from modelgen.domain.site import Floats
 from modelgen.layout.keep_out import entering
-from modelgen.layout.manholes import ground_profiles
+from modelgen.layout.manholes import ground_along
 from modelgen.layout.tree import Names, Style, split_pipe
 
 # Assumed weights, in metres of pipe under a footway.
@@ -184,12 +184,7 @@ class Footways:
             if (plan := [places[pipe.start], *pipe.vertices[1:-1], places[pipe.end]]) != pipe.vertices:
                 pipe.vertices = list(dict.fromkeys(plan[:-1])) + [plan[-1]] * (plan[-1] != plan[-2])
                 moved.append(pipe)
-        legs = [(a, b, False) for pipe in moved for a, b in pairwise(pipe.vertices)]
-        profiles = iter(ground_profiles(legs, terrain) if legs else ())
-        for pipe in moved:
-            ground = next(profiles)
-            for _ in pipe.vertices[2:]:
-                ground += [(round(ground[-1][0] + at_m, 2), level_m) for at_m, level_m in next(profiles)[1:]]
+        for pipe, ground in zip(moved, ground_along([pipe.vertices for pipe in moved], terrain), strict=True):
             pipe.ground, pipe.length_m = ground, ground[-1][0]
             for house in served[pipe.id]:
                 _tap_again(house, pipe)

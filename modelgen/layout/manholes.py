@@ -74,6 +74,19 @@ def straight_reaches(
     return reaches
 
 
+def ground_along(lines: list[list[Point]], terrain: Terrain) -> list[list[Point]]:
+    """The chainage and level of the ground along each line, which may bend."""
+    segments = [(a, b, False) for line in lines for a, b in pairwise(line)]
+    profiles = iter(ground_profiles(segments, terrain) if segments else ())
+    grounds = []
+    for line in lines:
+        ground = next(profiles)
+        for _ in line[2:]:
+            ground += [(round(ground[-1][0] + at_m, 2), level_m) for at_m, level_m in next(profiles)[1:]]
+        grounds.append(ground)
+    return grounds
+
+
 def ground_profiles(segments: list[Segment], terrain: Terrain) -> list[list[Point]]:
     """Read the ground along straight lines.
 

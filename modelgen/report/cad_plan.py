@@ -136,14 +136,14 @@ def _network(dxf: Dxf, network: Network) -> None:
             dxf.line("laterals", lateral_plan(connection))
     services = service_pipes(network)
     for pipe in network.pipes.values():
-        dxf.line("services" if pipe.id in services and not pipe.existing else _layer_of(pipe), pipe.vertices)
+        dxf.line("services" if pipe.id in services and not pipe.existing else pipe_layer(pipe), pipe.vertices)
     for node in network.nodes.values():
         dxf.symbol("existing_nodes" if node.existing else "nodes", node.structure, (node.x, node.y))
     for fitting in network.fittings:
         dxf.symbol("fittings", fitting_symbol(fitting.kind), fitting.place)
 
 
-def _layer_of(pipe: Pipe) -> str:
+def pipe_layer(pipe: Pipe) -> str:
     return f"existing_{pipe.kind}" if pipe.existing else pipe.kind
 
 
@@ -231,7 +231,7 @@ def _legend(dxf: Dxf, network: Network, title: Title, notes: list[Message], corn
     for line in title.lines:
         write(line)
     write(msg("report.legend").text(language), 3.5)
-    for layer, pipe in {_layer_of(pipe): pipe for pipe in network.pipes.values()}.items():
+    for layer, pipe in {pipe_layer(pipe): pipe for pipe in network.pipes.values()}.items():
         kind = word("kind", pipe.kind, language)
         write(msg("existing.kind", kind=kind).text(language) if pipe.existing else kind, indent_m=14)
         dxf.line(layer, [(x, y + 1.2), (x + 10, y + 1.2)])

@@ -27,6 +27,7 @@ _CONSTRUCTION = frozenset(
         *("min_diameter", "min_slope", "min_cover", "max_depth", "max_spacing", "cleanout_spacing", "max_drop"),
         *("step_up", "narrowing", "force_main_bore", "drawn_backwards", "vacuum_length", "flat_run"),
         *("lift_spacing", "lift_series", "lift_approach", "lift_clearance", "min_bore", "crown_fall", "drop_inlet"),
+        *("road_cover", "footway_route", "box_depth", "box_diameter", "tapped_bore", "unvented_crest"),
     }
 )
 _LISTED, _RANKED = 12, 200

@@ -182,7 +182,13 @@ def test_check_passes_its_own_model_and_finds_a_shallow_crossing(design, tmp_pat
     for node in design.pipes.set_index("id").loc[tightest, ["from", "to"]]:  # the street is regraded 2 cm lower
         row = rf"(?s)(\[JUNCTIONS\].*?\n{node} +\S+ +)(\S+)"
         lowered = re.sub(row, lambda found: f"{found[1]}{float(found[2]) - 0.02:.3f}", lowered, count=1)
-    assert tightest in failures(checked(lowered))["road_cover"]
+    regraded = checked(lowered)
+    assert tightest in failures(regraded)["road_cover"]
+    page = (regraded.write(tmp_path / "review") / "report.html").read_text(encoding="utf-8")
+    hydraulics, construction = (
+        page.split(f'<section id="{name}"')[1].split("</section>")[0] for name in ("hydraulics", "construction")
+    )
+    assert "bajo la calzada" in construction and "bajo la calzada" not in hydraulics
 
     untagged = checked(re.sub(r"/roads=\d+", "", text))
     assert untagged.verdict == "partly_verified"

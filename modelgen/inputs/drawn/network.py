@@ -158,7 +158,7 @@ def _from_lines(tables: Tables, reading: Reading) -> tuple[list[LayoutNode], lis
 
 
 def _sewers(tables: Tables, reading: Reading) -> list[LayoutPipe]:
-    pipes = _pipes(tables, reading)
+    pipes = _pipes(tables)
     return with_own_loads(pipes, tables.pipes, tables.manholes, reading) if not tables.on_site else pipes
 
 
@@ -214,7 +214,7 @@ def _require_able_to_drain(table: Table, draining: Mapping[int, LayoutNode]) -> 
             raise table.error(row, "invert_m", problem)
 
 
-def _pipes(tables: Tables, reading: Reading) -> list[LayoutPipe]:
+def _pipes(tables: Tables) -> list[LayoutPipe]:
     """What each row says of its pipe. The ends, the length and a missing ID are the caller's to fill in."""
     table = tables.pipes
     states, systems = _states(table, tables.state), words(table, "system", columns.SYSTEMS)

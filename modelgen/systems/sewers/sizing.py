@@ -5,8 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
-import numpy as np
-
 from modelgen.costs.quantities import price_network
 from modelgen.domain.network import Connection, Network, Node, Pipe
 from modelgen.domain.pipe_lines import main_of
@@ -20,7 +18,7 @@ from modelgen.layout.thinning import thin_manholes
 from modelgen.layout.tree import LEAST_HEAD_PIPE_M, Names, Style, build_network, ground_at, join_upstream, split_pipe
 from modelgen.loads.flows import accumulate
 from modelgen.messages import msg
-from modelgen.rulebook import GravityCriteria, PipeSize, SewerCriteria, for_material, size_of_bore
+from modelgen.rulebook import PipeSize, SewerCriteria, for_material, size_of_bore
 from modelgen.rulebook.materials import sewer_price_item
 from modelgen.sizing.levels import Limits, Sink, Size, Span, Tap, lay
 from modelgen.systems.context import Context
@@ -29,13 +27,7 @@ from modelgen.systems.in_series import put_in_series
 from modelgen.systems.pressure_line import take_size
 from modelgen.systems.pumped_lots import NO_PUMP_COST, PumpPrices, add_pumped_lots
 from modelgen.systems.sewer_rules import allowed_sizes, cleansing_slope, slope_range, tightest_spacing_m, useful_sizes
-from modelgen.systems.sewers.footways import (
-    ground_and_extra_cover,
-    mark_boxes,
-    mark_laterals,
-    mark_roadways,
-    may_start_at_box,
-)
+from modelgen.systems.sewers.footways import place_in_street
 from modelgen.systems.sewers.grades import grades_by_flow, heads_to_shorten, manhole_slope, pipe_carrying
 from modelgen.systems.station import pump_flow_lps
 
@@ -68,9 +60,7 @@ class SewerDesigner:
         # Hands some of a routing's houses to another system, before each trial.
         self.share_out: Callable[[Routing, Names], Shares] | None = None
         self._metre_cost = cache(lambda item, mm, paved: partial(context.rates.laid_m, item, mm, paved=paved))
-        criteria = self.criteria
-        self._shallow = criteria if isinstance(criteria, GravityCriteria) and criteria.in_footways else None
-        self._footways = context.footways if self._shallow else None
+        self._place = place_in_street(context, self.criteria, kind.style, kind.node_price)
 
     def criteria_of(self, pipe: Pipe) -> SewerCriteria:
         """With the sizes, roughness and velocity limit of its material."""
@@ -116,17 +106,12 @@ class SewerDesigner:
     def _grades(self) -> tuple[tuple[float, Grade], ...]:
         return grades_by_flow(self.criteria, self.context.flows, sum(self.context.corridors.house_lps))
 
-    @property
-    def _usual_cover_m(self) -> float:
-        """Few pipes under a footway have neither a crossing nor a house across the street."""
-        return (self._shallow.cover_under_road(0.0) if self._shallow else self.criteria.min_cover_m).value
-
     def envelope(self) -> Envelope:
         criteria, kind = self.criteria, self.kind
         size, flows = allowed_sizes(criteria)[0], self.context.flows
         least = pipe_carrying(criteria, flows, flows.person_lps)
         return Envelope(
-            cover_m=self._usual_cover_m,
+            cover_m=self._place.usual_cover_m,
             max_depth_m=criteria.max_depth_m.value,
             slope=cleansing_slope(criteria, size, least) + manhole_slope(criteria),
             diameter_m=size.inner_mm / 1000,
@@ -156,9 +141,7 @@ class SewerDesigner:
             routing = replace(routing, fed=frozenset(at for at, place in enumerate(corridors.places) if place in ends))
         names.restart("D")
         draft = build_network(corridors, routing, self.kind.style, names)
-        if self._footways and draft.pipes:
-            fixed = {corridors.places[at] for at in (*corridors.outlets, *corridors.lift_sites)}
-            self._footways.move(draft, ends | fixed, self.kind.style, names)
+        self._place.move(draft, corridors, ends, names)
         network = self.size(draft, names, zones, _PLANNED_DROP, thin)
         put_in_series(network, self.context, names)
         add_pumped_lots(network, self.context)  # so that trials are priced as designs are
@@ -186,8 +169,7 @@ class SewerDesigner:
         if thin and self._thin(network):
             inflows_lps = self._accumulate(network, done)
             self._lay(network, inflows_lps)
-        if self._shallow:
-            mark_boxes(network, self.sewers(network), self._shallow)
+        self._place.mark_boxes(network)
         self.finish_profile(network)
         self.connect_houses(network, [house for house in houses if house.pipe])
         incoming, outgoing = network.incoming(), network.outgoing()
@@ -255,7 +237,7 @@ class SewerDesigner:
             if fall_m <= 0.01 * pipe.length_m or pipe.pins.whole:
                 continue
             size, _, steepest = self._sizes(pipe, 0.0, 1.0)[-1]
-            room_m = criteria.max_depth_m.value - self._usual_cover_m - size.inner_mm / 1000
+            room_m = criteria.max_depth_m.value - self._place.usual_cover_m - size.inner_mm / 1000
             step_m = drop_share * max(min(self.drop_rules()[0], room_m), 0.1)
             count = min(math.ceil(max(fall_m - steepest * pipe.length_m, 0) / step_m), int(pipe.length_m / 3))
             if count > 1:
@@ -276,11 +258,7 @@ class SewerDesigner:
     def _lay(self, network: Network, inflows_lps: dict[str, float]) -> None:
         criteria, served, incoming = self.criteria, network.served(), network.incoming()
         pipes = self.sewers(network)
-        if self._shallow and self._footways:
-            mark_roadways(pipes, self._footways.roadways)
-            mark_laterals(
-                [house for pipe in pipes for house in served[pipe.id]], self._footways.roadways, self._shallow
-            )
+        self._place.mark_crossings(pipes, served)
         receiving = {pipe.end for pipe in network.pipes.values() if pipe.kind != "gravity"}
         widest_mm = dict.fromkeys(network.nodes, 0.0)
         spans, choices, fall_m = [], [], criteria.min_crown_fall_m.value or 0.0
@@ -306,7 +284,7 @@ class SewerDesigner:
             )
             if node.inlet:
                 highest_m = min(highest_m, ground_m - criteria.drain_depth_m.value - self.kind.drain_margin_m)
-            ground, extra_m = ground_and_extra_cover(pipe, self._shallow) if self._shallow else (pipe.ground, [])
+            ground, extra_m = self._place.ground_and_extra_cover(pipe)
             spans.append(
                 Span(
                     pipe.start,
@@ -366,15 +344,7 @@ class SewerDesigner:
     def priced(self, pipe: Pipe, size: PipeSize, least: float, greatest: float) -> Size:
         # Paving costs the same at any depth, so a footway's may be priced as a road's here.
         metre_cost = self._metre_cost(sewer_price_item(size.material), size.nominal_mm, not pipe.easement)
-        boxed = self._shallow and may_start_at_box(pipe, size.nominal_mm, self._shallow)
-        return Size(
-            size.inner_mm / 1000, least, greatest, metre_cost, self._box_or_manhole if boxed else self.kind.node_price
-        )
-
-    def _box_or_manhole(self, depth_m: Floats) -> Floats:
-        price, deepest = self.context.rates.prices.price, self.context.project.standard.gravity.max_box_depth_m
-        box = price("structures", "inspection_box") + price("structures", "inspection_box_depth_m") * depth_m
-        return np.where(depth_m.round(3) <= (deepest.value or 0.0), box, self.kind.node_price(depth_m))
+        return Size(size.inner_mm / 1000, least, greatest, metre_cost, self._place.node_price(pipe, size.nominal_mm))
 
     def _highest_crown_m(self, house: Connection) -> float:
         return min(self._draining_crown_m(house), house.buried_m, house.crossing_crown_m)

@@ -12,7 +12,7 @@ from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Outcome
 from modelgen.domain.pipe_lines import road_crossings
 from modelgen.report.background import background
-from modelgen.report.cad_plan import fitting_symbol
+from modelgen.report.cad_plan import fitting_symbol, pipe_layer
 from modelgen.report.profiles import Reach
 from modelgen.report.readings import service_pipes
 from modelgen.report.submission.sheets.paper import Canvas
@@ -48,10 +48,6 @@ def drops(outcome: Outcome) -> Iterator[tuple[Pipe, float]]:
             yield pipe, fall_m
 
 
-def pipe_pen(pipe: Pipe) -> str:
-    return f"existing_{pipe.kind}" if pipe.existing else pipe.kind
-
-
 def grid_lines(low: float, high: float) -> list[float]:
     return [step * GRID for step in range(math.ceil(low / GRID), math.floor(high / GRID) + 1)]
 
@@ -67,7 +63,7 @@ def draw_map(outcome: Outcome, reaches: Sequence[Reach], tiles: Tiling) -> Canva
     _lots(canvas, network, tiles)
     services = service_pipes(network)
     for pipe in network.pipes.values():
-        pen = "services" if pipe.id in services and not pipe.existing else pipe_pen(pipe)
+        pen = "services" if pipe.id in services and not pipe.existing else pipe_layer(pipe)
         canvas.line(pen, tiles.mapped(pipe.vertices))
     for reach in reaches:
         _arrows(canvas, reach, tiles)
