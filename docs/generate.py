@@ -25,36 +25,50 @@ TYPES = {"string": "text", "boolean": "true or false", "object": "table"}
 PROJECT = """\
 # Project file
 
-A project gives a `[site]`, a drawing, or both. The drawing is `[network]` or `[layout] file`. A site needs
-`[[outlets]]` unless its drawing has an outlet. Paths are relative to it, and an unknown key is an
-error. A data file is its path alone, or a table with `path` and options. [Input files](inputs.md) describes the
-formats, and [Criteria](criteria.md) the keys of `[criteria.<section>]`."""
+Every key of `project.toml`. [`modelgen init`](init.md) writes one to start from. A project has one of these forms:
+
+| You have | Give |
+| --- | --- |
+| Streets, parcels and terrain | `[site]` and `[[outlets]]` |
+| Manholes and pipes [already drawn](drawn-network.md) | `[network]` or `[layout] file` |
+| Both, to [extend a sewer](existing.md) | `[site]` and the drawing, with `[[outlets]]` unless it has an outlet |
+
+Name a [data file](inputs.md) by its path from the project file, as in `parcels = "lots.shp"`. To add options, write
+`parcels = { path = "lots.shp", people_field = "hab" }`. An unknown key is an error. The keys of
+`[criteria.<section>]` are in [Criteria](criteria.md)."""
 
 API = """\
 # Python API
 
-These are the names in `modelgen.__all__`; every submodule is internal. Tables are pandas data frames with the
-columns of their [CSV files](outputs.md#csv-files). Projects, layouts and results can be pickled, and a script needs
-no `if __name__ == "__main__"` guard. [This notebook](../examples/library.ipynb) works through them."""
+Each command is a function of the same name. It returns a result, and writes no results until you call `write`.
+
+```python
+import modelgen
+
+design = modelgen.design("project.toml", system="gravity")
+print(design.verdict, design.pipes.length_m.sum())
+design.write("results")
+```
+
+Tables are pandas data frames with the columns of their [CSV files](outputs.md#csv-files). Projects, layouts and results
+can be pickled, and a script needs no `if __name__ == "__main__"` guard. Only the names on this page are public: every
+submodule is internal. [This notebook](../examples/library.ipynb) shows them in use."""
 
 STATION = """\
 # Station file
 
-The input of `modelgen station`. What is given stays fixed, and the rest is designed. [Lift stations](stations.md) has
-an example and the method. `[loads]` and `[population]` are those of the [project file](project-file.md)."""
+Every key of the file that `modelgen station` reads. What you give stays fixed, and what you leave out is designed.
+[Lift stations](stations.md) has an example and the method. `[loads]` and `[population]` are the same as in the
+[project file](project-file.md)."""
 
 CRITERIA = """\
 # Criteria
 
-Every value of the built-in standards. `[criteria.<section>]` in a project or station file overrides any of them; see
-[Standards](standards.md). A limit is mandatory unless marked advisory, and `false` switches an optional one off.
-An empty cell takes the value of `conagua`.
+Every value of the built-in standards, with its source and its [basis](standards.md#standards). An empty cell means
+that the standard takes the value of `conagua`. A limit is mandatory unless it is marked advisory.
 
-| Basis | The value was |
-| --- | --- |
-| primary | Read in the source named, which may be a design that applies the standard |
-| secondary | Taken from summaries of the source |
-| assumed | Chosen as common practice |"""
+To [change a value](standards.md#changing-a-value), give its key under the same heading in your project or station file.
+`false` switches an optional limit off."""
 
 
 def table(heading: list[str], rows: list[list[str]]) -> str:

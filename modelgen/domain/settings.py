@@ -29,14 +29,14 @@ ByYear = Annotated[list[list[float]], AfterValidator(_by_year)]
 
 
 class Population(Settings):
-    method: Projection = Field(description="The projection to design with; the report shows all five")
-    census: ByYear = Field(min_length=1, description="[year, people] of the town")
+    method: Projection = Field(description="How the town grows; the report compares the methods")
+    census: ByYear = Field(min_length=1, description="The town's censuses, as [year, people] pairs")
     years: list[int] = Field(min_length=2, description="The first year of service, any stages, and the final year")
     coverage: list[Annotated[float, Field(gt=0, le=1)]] | None = Field(
         default=None, description="Share of the people connected in each of those years; default: all"
     )
     growth_rate: float | None = Field(
-        default=None, ge=-0.1, le=0.2, description="Yearly, as a fraction; default: from the last two censuses"
+        default=None, ge=-0.1, le=0.2, description="Yearly growth, such as 0.02; default: from the last two censuses"
     )
     region: ByYear = Field(
         default_factory=list, description="[year, people] of the country or province, in the census and design years"
@@ -60,12 +60,14 @@ class PointLoad(Settings):
     name: str = Field(min_length=1, description="Its ID in connections.csv")
     use: LandUse = Field(default="commercial", description="commercial, institutional or industrial")
     mean_lps: float = Field(default=0, ge=0, description="Mean sewage flow in the final year")
-    area_ha: float = Field(default=0, ge=0, description="Area that gives lps_per_ha besides")
+    area_ha: float = Field(default=0, ge=0, description="Its area; area_ha × lps_per_ha is added to mean_lps")
     lps_per_ha: float = Field(default=0, ge=0, description="Mean sewage flow of a hectare")
-    peak_factor: float | None = Field(default=None, ge=1, le=20, description="Default: peaked with the houses")
-    x: float | None = Field(default=None, description="Easting, on a site")
-    y: float | None = Field(default=None, description="Northing, on a site")
-    manhole: str | int | None = Field(default=None, description="Where it enters a drawn network")
+    peak_factor: float | None = Field(
+        default=None, ge=1, le=20, description="Peak over mean flow; default: the houses' peak factor"
+    )
+    x: float | None = Field(default=None, description="Its easting, if the project has a site")
+    y: float | None = Field(default=None, description="Its northing, if the project has a site")
+    manhole: str | int | None = Field(default=None, description="The manhole where it enters a drawn network")
 
     @property
     def flow_lps(self) -> float:
@@ -79,28 +81,42 @@ class PointLoad(Settings):
 
 
 class Loads(Settings):
-    people_per_parcel: float = Field(default=3.7, gt=0, le=10_000, description="Where a parcel gives no count")
-    water_use_lpcd: float = Field(default=191, gt=0, le=5_000, description="Litres for each person and day")
+    people_per_parcel: float = Field(
+        default=3.7, gt=0, le=10_000, description="People on each parcel that has no count of its own"
+    )
+    water_use_lpcd: float = Field(default=191, gt=0, le=5_000, description="Water use, in litres per person per day")
     return_factor: float | None = Field(
         default=None, gt=0, le=1.5, description="Share of the water that reaches the sewer; default: the standard's"
     )
-    infiltration_lps_km: float = Field(default=0, ge=0, le=10, description="Into each km of gravity sewer")
-    infiltration_lps_manhole: float = Field(default=0, ge=0, le=1, description="Into each manhole")
-    wrong_connections: float = Field(default=0, ge=0, le=2, description="Rain let in, as a share of the peak flow")
+    infiltration_lps_km: float = Field(
+        default=0, ge=0, le=10, description="Groundwater that enters each km of gravity sewer"
+    )
+    infiltration_lps_manhole: float = Field(default=0, ge=0, le=1, description="Groundwater that enters each manhole")
+    wrong_connections: float = Field(
+        default=0, ge=0, le=2, description="Rain water that enters, as a share of the peak flow"
+    )
     sources: list[PointLoad] = Field(default_factory=list, description="Commerce, institutions and industry")
 
 
 class LayoutLimits(Settings):
-    max_lateral_m: float = Field(default=50, gt=0, description="A parcel farther from every sewer gets a spur")
-    max_spur_m: float = Field(default=300, ge=0, description="A parcel farther from every street is unserved")
-    max_easement_m: float = Field(default=2_000, ge=0, description="Longest link to a detached street or an outlet")
+    max_lateral_m: float = Field(
+        default=50, gt=0, description="Longest lateral; a parcel farther away gets a branch sewer"
+    )
+    max_spur_m: float = Field(default=300, ge=0, description="A parcel farther than this from every street is unserved")
+    max_easement_m: float = Field(
+        default=2_000, ge=0, description="Longest pipe across open land, to an isolated street or an outlet"
+    )
     gap_m: float = Field(default=3, ge=0, le=25, description="Street ends this close to another street are joined")
     offset_m: float = Field(default=2, gt=0, le=25, description="How far a straight pipe may leave the street axis")
 
 
 class Ground(Settings):
-    water_table_depth_m: float | None = Field(default=None, ge=0, description="Digging below it needs dewatering")
-    rock_depth_m: float | None = Field(default=None, ge=0, description="Digging below it is in rock")
+    water_table_depth_m: float | None = Field(
+        default=None, ge=0, description="Depth of the water table; digging below it needs dewatering"
+    )
+    rock_depth_m: float | None = Field(
+        default=None, ge=0, description="Depth of the rock; digging below it is priced as rock"
+    )
     paved_fraction: float = Field(default=1, ge=0, le=1, description="Share of the street trench that is repaved")
 
 
@@ -126,8 +142,8 @@ class Sap(Settings):
     flow_method: Literal["simultaneous", "rational"] = Field(
         default="simultaneous", description="Design flows from pumps running at once, or by EPA's formula"
     )
-    catalogue: str | None = Field(default=None, description="The user's own pump catalogue")
-    seed: int = Field(default=1, ge=0, description="For the household patterns and first tank levels")
+    catalogue: str | None = Field(default=None, description="A file with your own house pumps")
+    seed: int = Field(default=1, ge=0, description="Random seed of the household patterns and initial tank levels")
 
 
 class Place(Settings):
@@ -139,19 +155,19 @@ class Sav(Settings):
     stations: list[Place] = Field(
         default_factory=list, description="Sites for vacuum stations; more are added if needed"
     )
-    seed: int = Field(default=1, ge=0, description="For the household patterns and first pit levels")
+    seed: int = Field(default=1, ge=0, description="Random seed of the household patterns and initial pit levels")
 
 
 class Conditions(Settings):
     """What only the user knows of the site, for the manual's selection matrix."""
 
-    settlement: bool = Field(default=False, description="The soil settles")
+    settlement: bool = Field(default=False, description="The soil is prone to settlement")
     high_water_table: bool | None = Field(
-        default=None, description="Default: whether ground.water_table_depth_m is under 3"
+        default=None, description="The water table is high; default: true if ground.water_table_depth_m is under 3"
     )
     obstacles: bool = Field(default=False, description="Rivers, canals or the like must be crossed")
     dense: bool | None = Field(
-        default=None, description="Default: whether there are over 200 people for each km of street"
+        default=None, description="The town is dense; default: true with over 200 people per km of street"
     )
     discharge: Literal["plant", "sewer", "untreated"] | None = Field(
         default=None, description="To a treatment plant, to an existing sewer, or with no plant at all"
@@ -159,5 +175,5 @@ class Conditions(Settings):
 
 
 class Economy(Settings):
-    discount_rate: float = Field(default=0.08, ge=0, le=0.5, description="Real rate for a year, as a fraction")
+    discount_rate: float = Field(default=0.08, ge=0, le=0.5, description="Yearly rate without inflation, as a fraction")
     years: int = Field(default=30, ge=1, le=100, description="Period of the present worth")

@@ -14,12 +14,15 @@ Size = Annotated[float, Field(ge=0.05, le=100)]
 
 class WellSpec(Settings):
     shape: Literal["circular", "rectangular"] | None = Field(
-        default=None, description="Default: rectangular if a side is given, else the criteria's well_shape"
+        default=None,
+        description="Shape in plan; default: rectangular if you give a side, else the standard's well_shape",
     )
-    diameter_m: Size | None = Field(default=None, description="Inside a circular well")
-    length_m: Size | None = Field(default=None, description="Inside a rectangular well, along the row of pumps")
-    width_m: Size | None = Field(default=None, description="Inside a rectangular well, across the row")
-    useful_volume_m3: float | None = Field(default=None, ge=0.05, le=5000, description="Between stop and start")
+    diameter_m: Size | None = Field(default=None, description="Inner diameter of a circular well")
+    length_m: Size | None = Field(default=None, description="Inner side of a rectangular well, along the row of pumps")
+    width_m: Size | None = Field(default=None, description="Its inner side across the row of pumps")
+    useful_volume_m3: float | None = Field(
+        default=None, ge=0.05, le=5000, description="Volume between the stop and start levels"
+    )
     start_m: Level | None = Field(default=None, description="Level at which the pumps start")
     stop_m: Level | None = Field(default=None, description="Level at which they stop")
     floor_m: Level | None = Field(default=None, description="Level of the floor")
@@ -50,17 +53,17 @@ class PumpSpec(Settings):
     curve: Annotated[list[list[float]], AfterValidator(_falling)] | None = Field(
         default=None, description="[L/s, m] points of one pump; default: an assumed curve through the design point"
     )
-    efficiency: float | None = Field(default=None, ge=0.05, le=1, description="Of the pump, as a fraction")
+    efficiency: float | None = Field(default=None, ge=0.05, le=1, description="The pump's efficiency, as a fraction")
     motor_kw: float | None = Field(default=None, gt=0, le=5000, description="Rated power of one motor")
     npsh_m: float | None = Field(default=None, gt=0, le=30, description="NPSH that the pump requires")
 
 
 class ScreenSpec(Settings):
-    width_m: Size | None = Field(default=None, description="Of the U-shaped channel")
-    slope: float | None = Field(default=None, gt=0, le=0.5, description="Of its floor, in m/m")
+    width_m: Size | None = Field(default=None, description="Width of the U-shaped channel")
+    slope: float | None = Field(default=None, gt=0, le=0.5, description="Slope of its floor, in m/m")
 
 
 class GritSpec(Settings):
-    width_m: Size | None = Field(default=None, description="Of the channel")
-    depth_m: Size | None = Field(default=None, description="Of the water in it")
-    length_m: Size | None = Field(default=None, description="Of the channel")
+    width_m: Size | None = Field(default=None, description="Width of the channel")
+    depth_m: Size | None = Field(default=None, description="Depth of the water in it")
+    length_m: Size | None = Field(default=None, description="Length of the channel")

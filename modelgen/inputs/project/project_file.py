@@ -74,7 +74,7 @@ class VectorSource(Source):
 class StreetSource(VectorSource):
     all_ways: bool = Field(
         default=False,
-        description="Use steps and motorways like any street, and keep the platforms and unbuilt ways of an extract",
+        description="Use every OpenStreetMap way as a street: also steps, motorways, platforms and unbuilt roads",
     )
 
 
@@ -87,7 +87,7 @@ class ParcelSource(VectorSource):
         default=None, description="Attribute with the use: domestic, commercial, institutional or industrial"
     )
     flow_field: str | None = Field(
-        default=None, description="Attribute with mean sewage flow beyond that of the people, in L/s"
+        default=None, description="Attribute with any mean flow besides that of the people, in L/s"
     )
     tank_field: str | None = Field(default=None, description="Yes/no attribute: a septic tank already exists")
     tank_outlet_field: str | None = Field(
@@ -100,9 +100,7 @@ class TerrainSource(VectorSource):
     elevation_field: str | None = Field(
         default=None, description="Attribute or column with the level, in m; default: the geometry's Z"
     )
-    repair: bool = Field(
-        default=True, description="Replace spikes, pits and stray contour levels; false only names them"
-    )
+    repair: bool = Field(default=True, description="Repair levels that are clearly wrong; false confirms your levels")
     partial: bool = Field(
         default=False, description="Accept a file in which most points have no level, and leave those out"
     )
@@ -115,12 +113,12 @@ class SiteTable(Settings):
     )
     parcels: ParcelSource | None = Field(default=None, description="Parcels, as points or polygons")
     population: float | None = Field(
-        default=None, gt=0, le=1e7, description="People to spread along the streets by length, instead of parcels"
+        default=None, gt=0, le=1e7, description="If you have no parcels: the people, to be spread along the streets"
     )
     terrain: TerrainSource = Field(
         description="A raster DEM, contours, spot heights, a LandXML surface or a survey table"
     )
-    boundary: VectorSource | None = Field(default=None, description="Polygons outside which no parcel is served")
+    boundary: VectorSource | None = Field(default=None, description="The service area, as polygons")
     keep_out: VectorSource | None = Field(default=None, description="Polygons that no new pipe or structure enters")
 
     @model_validator(mode="after")
@@ -183,9 +181,9 @@ class NetworkTable(Settings):
     )
     pipes: NetworkSources = Field(description="Table of pipes (CSV or xlsx), a GIS or DXF layer, or a list of them")
     terrain: TerrainSource | None = Field(
-        default=None, description="Without a site: the ground along the pipes, and of manholes that give none"
+        default=None, description="Gives the ground along the pipes, and at manholes with no level; not beside a site"
     )
-    state: Literal["new", "existing"] = Field(default="new", description="Of every row that does not state its own")
+    state: Literal["new", "existing"] = Field(default="new", description="The state of each row that gives none")
 
     def sources(self, key: Literal["manholes", "pipes"]) -> list[NetworkSource]:
         given = self.manholes if key == "manholes" else self.pipes
@@ -200,33 +198,37 @@ class PlainTables(Settings):
     """Tables handed as they are to the field of the same name in ``Project``."""
 
     loads: Loads = Field(default_factory=Loads, description="People and water use")
-    layout: LayoutTable = Field(default_factory=LayoutTable, description="Where sewers may run")
-    ground: Ground = Field(default_factory=Ground, description="What the trench meets")
+    layout: LayoutTable = Field(default_factory=LayoutTable, description="Where sewers may run, and a layout to keep")
+    ground: Ground = Field(default_factory=Ground, description="Water table, rock and paving")
     population: Population | None = Field(default=None, description="Growth to the design year")
-    conditions: Conditions = Field(default_factory=Conditions, description="For the selection matrix")
+    conditions: Conditions = Field(
+        default_factory=Conditions, description="Site conditions, for the matrix that `compare` takes from MAPAS 21"
+    )
     sap: Sap = Field(default_factory=Sap, description="Choices for a pressure sewer")
     sav: Sav = Field(default_factory=Sav, description="Choices for a vacuum sewer")
-    economy: Economy = Field(default_factory=Economy, description="Terms of the present worth")
-    title_block: TitleBlock = Field(default_factory=TitleBlock, description="For the sheets and the Word report")
+    economy: Economy = Field(default_factory=Economy, description="Discount rate and period")
+    title_block: TitleBlock = Field(default_factory=TitleBlock, description="Names for the sheets and the Word report")
 
 
 class ProjectFile(PlainTables):
-    format: int = Field(default=FORMAT, ge=1, description="Version of this file's layout")
+    format: int = Field(default=FORMAT, ge=1, description="Version of the file format")
     name: str | None = Field(default=None, description="Title of the reports; default: the folder's name")
-    standard: str = Field(default="conagua", description="Design standard")
+    standard: str = Field(default="conagua", description="A built-in standard, or the path of your own")
     language: StatedLanguage = Field(default=DEFAULT_LANGUAGE, description="Language of reports and messages")
-    decimal_mark: DecimalMark | None = Field(default=None, description="Of Spanish text; default: the standard's")
+    decimal_mark: DecimalMark | None = Field(
+        default=None, description="Decimal mark of Spanish text; default: the standard's"
+    )
     crs: str | None = Field(
         default=None,
-        description="Working CRS; default: the streets' if projected in metres, else their UTM zone",
+        description="Working coordinate system; default: that of the streets if it is in metres, else their UTM zone",
     )
     prices: str | None = Field(default=None, description="Your own price book, or `mexico-city-2026`")
-    site: SiteTable | None = Field(default=None, description="The town to lay a sewer out in")
+    site: SiteTable | None = Field(default=None, description="The town's streets, parcels and terrain")
     outlets: list[OutletTable] = Field(
         default_factory=list, description="Where the sewage may leave; default: the drawing's outlets"
     )
-    network: NetworkTable | None = Field(default=None, description="A layout already drawn, alone or beside a site")
-    criteria: dict[str, Any] = Field(default_factory=dict, description="Overrides of the standard's values")
+    network: NetworkTable | None = Field(default=None, description="Manholes and pipes that are already drawn")
+    criteria: dict[str, Any] = Field(default_factory=dict, description="Changes to the standard's values")
 
     @field_validator("crs", mode="before")
     @classmethod

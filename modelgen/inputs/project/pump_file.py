@@ -30,12 +30,14 @@ PumpCurve = Annotated[list[list[float]], AfterValidator(_falling)]
 
 
 class PumpEntry(Settings):
-    name: str = Field(min_length=1, description="A name already in the catalogue replaces that pump")
+    name: str = Field(min_length=1, description="Its name; the name of a built-in pump replaces that pump")
     kind: Literal["grinder", "step"] = Field(description="For raw sewage, or for septic effluent")
     curve: PumpCurve = Field(description="[L/s, m] points, from zero flow to the end of the usable range")
     rating_m: float = Field(gt=0, le=300, description="The maximum head at which it may run")
-    efficiency: float = Field(default=0.3, gt=0, le=1, description="Wire to water")
-    relative_cost: float = Field(default=1, gt=0, description="Against the price book's unit of its kind")
+    efficiency: float = Field(default=0.3, gt=0, le=1, description="Efficiency of the pump and motor together")
+    relative_cost: float = Field(
+        default=1, gt=0, description="Its price over that of the price book's pump of this kind"
+    )
     generic: bool = Field(default=False, description="The curve is assumed, not a maker's")
 
     @model_validator(mode="after")
@@ -46,7 +48,7 @@ class PumpEntry(Settings):
 
 
 class PumpFile(Settings):
-    format: Literal[1] = Field(default=1, description="Version of this file's layout")
+    format: Literal[1] = Field(default=1, description="Version of the file format")
     generic_pumps: bool = Field(default=True, description="Whether the built-in pumps may be chosen too")
     pumps: list[PumpEntry] = Field(min_length=1, description="One table for each pump")
 
