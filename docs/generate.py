@@ -121,6 +121,8 @@ def tables_under(schema: Schema, models: dict[str, Schema], prefix: str = "") ->
 
 def file_reference(model: type[BaseModel], title: str, level: str = "##", skip: tuple[str, ...] = ()) -> list[str]:
     schema = model.model_json_schema()
+    own = inspect.get_annotations(model)  # a reader needs these before the inherited ones
+    schema["properties"] = dict(sorted(schema["properties"].items(), key=lambda item: item[0] not in own))
     headers: dict[str, list[str]] = {}
     for name, header in tables_under(schema, schema["$defs"]):
         if name not in skip:
@@ -167,7 +169,8 @@ def call(name: str, function: object) -> str:
 
 
 def api_reference() -> Iterator[str]:
-    for name in sorted(modelgen.__all__, key=lambda name: (not name.islower(), name)):
+    described: dict[object, str] = {}  # a method that several classes inherit is described once
+    for name in sorted(modelgen.__all__, key=lambda name: (not name.islower(), name.lower() != "design", name)):
         public = getattr(modelgen, name)
         yield f"## `{name}`"
         if not inspect.isclass(public) or name == "Project":
@@ -177,7 +180,8 @@ def api_reference() -> Iterator[str]:
             value = getattr(public, member)
             if inspect.getdoc(value):
                 yield f"### `{call(f'{name}.{member}', value) if callable(value) else f'{name}.{member}'}`"
-                yield docstring(value)
+                first = described.setdefault(value, f"{name}.{member}")
+                yield docstring(value) if first == f"{name}.{member}" else f"The same as `{first}`."
 
 
 def pages() -> dict[str, str]:

@@ -58,7 +58,7 @@ class PointLoad(Settings):
     """Sewage from commerce, an institution or industry."""
 
     name: str = Field(min_length=1, description="Its ID in connections.csv")
-    use: LandUse = Field(default="commercial", description="commercial, institutional or industrial")
+    use: LandUse = Field(default="commercial", description="The kind of source")
     mean_lps: float = Field(default=0, ge=0, description="Mean sewage flow in the final year")
     area_ha: float = Field(default=0, ge=0, description="Its area; area_ha × lps_per_ha is added to mean_lps")
     lps_per_ha: float = Field(default=0, ge=0, description="Mean sewage flow of a hectare")
