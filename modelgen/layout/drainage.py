@@ -205,11 +205,12 @@ class Drainage:
         )
         return up_m if covered else math.inf
 
-    def catchment(self, sinks: Mapping[int, float]) -> dict[int, float]:
+    def catchment(self, sinks: Mapping[int, float], known: Mapping[int, float] | None = None) -> dict[int, float]:
         """Find all that can drain to some sinks, by Dijkstra's method with the level in place of the distance.
 
         Args:
             sinks: The lowest level at which each can be entered.
+            known: Levels from which nodes drain already. A node that would be no better off is left out.
 
         Returns:
             For each node that can drain to a sink, the lowest level from which it can, lowest first.
@@ -224,7 +225,7 @@ class Drainage:
             for reach, other in self.corridors.touching[node]:
                 if other not in levels_m and other not in sinks and other not in self.corridors.outlets:
                     up_m = self.least_level_m(reach, other, level_m)
-                    if up_m < math.inf:
+                    if up_m < (known.get(other, math.inf) if known else math.inf):
                         heapq.heappush(queue, (up_m, other))
         return levels_m
 
