@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from modelgen.checks.judge import ASSUMED, judge
-from modelgen.domain.crossings import AT_NODE_M, Crossing, crossings, gap_between_m, open_run
+from modelgen.domain.crossings import AT_NODE_M, Crossing, crossing_gaps_m, crossings, open_run
 from modelgen.domain.exhibits import Notice, Point
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check
@@ -121,13 +121,13 @@ def _shortlist(tree: shapely.STRtree, shape: shapely.Geometry, allowed: np.ndarr
 def _at_crossings(pipes: list[Pipe], crossed: list[Crossing], limit: Criterion) -> Iterator[Found]:
     """The tightest crossing of each pipe. The row is the main's, where a main crosses a sewer."""
     rows: dict[str, list[Found]] = defaultdict(list)
-    for each in crossed:
+    for each, clear_m in zip(crossed, crossing_gaps_m(pipes, crossed), strict=True):
         own, other = sorted((pipes[each.one], pipes[each.other]), key=lambda pipe: (pipe.existing, not _is_main(pipe)))
         if own.existing:
             continue
         pins = other.pins
         known = not other.existing or None not in (pins.invert_up_m, pins.invert_down_m, pins.diameter_mm)
-        gap_m = round(gap_between_m(own, other, each.place), 3) if known else None
+        gap_m = round(clear_m, 3) if known else None
         note = None if known else msg("clearance.no_levels", other=other.id)
         check = judge("crossing_clearance", own.id, gap_m, ">=", limit, note=note)
         rows[own.id].append(_placed(check, each.place, other.id))

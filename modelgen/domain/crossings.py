@@ -1,14 +1,16 @@
 """Where pipes meet in plan without joining, and how near they come."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Pipe
+from modelgen.domain.site import Floats
 
 AT_NODE_M = 0.1  # nearer to a pipe's end, it is at that node
 _LEAST_SINE = 0.2  # pipes that meet at under about 12° run along each other
@@ -22,24 +24,44 @@ class Crossing:
     place: Point
 
 
+class Legs:
+    """The straight legs of some plans."""
+
+    def __init__(self, plans: Sequence[Sequence[Point]]) -> None:
+        xy = np.array([place for plan in plans for place in plan], dtype=float).reshape(-1, 2)
+        owner = np.repeat(np.arange(len(plans)), [len(plan) for plan in plans])
+        starts = np.flatnonzero(owner[:-1] == owner[1:])
+        self.owner, self.start, self.run = owner[starts], xy[starts], xy[starts + 1] - xy[starts]
+        self.nodes = np.array([(plan[0], plan[-1]) for plan in plans], dtype=float).reshape(-1, 2, 2)
+        self.lines = shapely.linestrings(np.stack([xy[starts], xy[starts + 1]], axis=1))
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.lines)
+
+    def crossing(self, others: "Legs") -> list[Crossing]:
+        """Each place where one of these plans crosses one of the others, away from the ends of both."""
+        a, b = others.tree.query(self.lines)
+        if others is self:
+            a, b = a[self.owner[a] < self.owner[b]], b[self.owner[a] < self.owner[b]]
+        run_a, run_b, apart = self.run[a], others.run[b], others.start[b] - self.start[a]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            area = _cross(run_a, run_b)
+            share_a, share_b = _cross(apart, run_b) / area, _cross(apart, run_a) / area
+            meet = (np.abs(share_a - 0.5) <= 0.5 + 1e-9) & (np.abs(share_b - 0.5) <= 0.5 + 1e-9)
+        meet &= np.abs(area) >= _LEAST_SINE * np.hypot(*run_a.T) * np.hypot(*run_b.T)
+        one, other = self.owner[a[meet]], others.owner[b[meet]]
+        xy = self.start[a[meet]] + share_a[meet, None] * run_a[meet]
+        nodes = np.hstack([self.nodes[one], others.nodes[other]])
+        away = np.linalg.norm(nodes - xy[:, None], axis=2).min(axis=1) > AT_NODE_M
+        rows = zip(one[away].tolist(), other[away].tolist(), xy[away].round(3).tolist(), strict=True)
+        return [Crossing(*row) for row in sorted({(first, second, (x, y)) for first, second, (x, y) in rows})]
+
+
 def crossings(plans: Sequence[Sequence[Point]]) -> list[Crossing]:
     """Each place where two plans cross, away from the ends of both."""
-    owner = np.array([at for at, plan in enumerate(plans) for _ in plan[1:]], dtype=int)
-    ends = np.array([pair for plan in plans for pair in pairwise(plan)], dtype=float).reshape(-1, 2, 2)
-    legs = shapely.linestrings(ends)
-    a, b = shapely.STRtree(legs).query(legs)
-    a, b = a[owner[a] < owner[b]], b[owner[a] < owner[b]]
-    run_a, run_b, apart = ends[a, 1] - ends[a, 0], ends[b, 1] - ends[b, 0], ends[b, 0] - ends[a, 0]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        area = _cross(run_a, run_b)
-        share_a, share_b = _cross(apart, run_b) / area, _cross(apart, run_a) / area
-        meet = (np.abs(share_a - 0.5) <= 0.5 + 1e-9) & (np.abs(share_b - 0.5) <= 0.5 + 1e-9)
-    meet &= np.abs(area) >= _LEAST_SINE * np.hypot(*run_a.T) * np.hypot(*run_b.T)
-    one, other, xy = owner[a[meet]], owner[b[meet]], ends[a[meet], 0] + share_a[meet, None] * run_a[meet]
-    nodes = np.array([(plan[0], plan[-1]) for plan in plans], dtype=float).reshape(-1, 2, 2)
-    away = np.linalg.norm(np.hstack([nodes[one], nodes[other]]) - xy[:, None], axis=2).min(axis=1) > AT_NODE_M
-    rows = zip(one[away].tolist(), other[away].tolist(), xy[away].round(3).tolist(), strict=True)
-    return [Crossing(*row) for row in sorted({(first, second, (x, y)) for first, second, (x, y) in rows})]
+    legs = Legs(plans)
+    return legs.crossing(legs)
 
 
 def _cross(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -52,18 +74,36 @@ def open_run(plan: Sequence[Point], meetings: Sequence[Point], clearance_m: floa
     return shapely.difference(shapely.LineString(plan), discs)
 
 
-def chainage_at(pipe: Pipe, place: Point) -> float:
-    return float(shapely.LineString(pipe.vertices).project(shapely.Point(place), normalized=True) * pipe.length_m)
+def chainages_at(pipe: Pipe, places: Sequence[Point]) -> Floats:
+    line = shapely.linestrings(pipe.vertices)
+    return np.asarray(shapely.line_locate_point(line, shapely.points(places), normalized=True) * pipe.length_m)
 
 
-def outside_levels_m(pipe: Pipe, chainage_m: float) -> tuple[float, float]:
-    """The underside and the top of a pipe. Its wall is what its nominal size has over its bore."""
-    invert_m = float(np.interp(chainage_m, *np.array(pipe.inverts).T))
+def outside_levels_m(pipe: Pipe, chainages_m: Floats) -> Floats:
+    """Two rows: the underside and the top of a pipe."""
+    return outside_of_m(pipe, np.interp(chainages_m, *zip(*pipe.inverts, strict=True)))
+
+
+def outside_of_m(pipe: Pipe, inverts_m: Floats) -> Floats:
+    """The same, from its inverts. Its wall is what its nominal size has over its bore."""
     wall_m = max(pipe.nominal_mm - pipe.diameter_mm, 0.0) / 2000
-    return invert_m - wall_m, invert_m + pipe.diameter_mm / 1000 + wall_m
+    return np.array([inverts_m - wall_m, inverts_m + pipe.diameter_mm / 1000 + wall_m])
 
 
-def gap_between_m(one: Pipe, other: Pipe, place: Point) -> float:
-    """The clear height between two pipes where they cross. It is negative if they collide."""
-    (low_m, top_m), (other_low_m, other_top_m) = (outside_levels_m(p, chainage_at(p, place)) for p in (one, other))
-    return max(low_m - other_top_m, other_low_m - top_m)
+def gaps_between_m(one_m: Floats, other_m: Floats) -> Floats:
+    """The clear heights between two pipes' outside levels. They are negative where the pipes collide."""
+    return np.asarray(np.maximum(one_m[0] - other_m[1], other_m[0] - one_m[1]))
+
+
+def crossing_gaps_m(pipes: Sequence[Pipe], crossed: Sequence[Crossing]) -> list[float]:
+    """The clear height at each crossing. Each pipe is read once, however many others it crosses."""
+    sides: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for row, each in enumerate(crossed):
+        sides[each.one].append((0, row))
+        sides[each.other].append((1, row))
+    levels_m = np.empty((2, 2, len(crossed)))
+    for at, own in sides.items():
+        side, rows = zip(*own, strict=True)
+        chainages_m = chainages_at(pipes[at], [crossed[row].place for row in rows])
+        levels_m[side, :, rows] = outside_levels_m(pipes[at], chainages_m).T
+    return list(gaps_between_m(*levels_m).tolist())

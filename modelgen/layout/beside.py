@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from modelgen.domain.crossings import AT_NODE_M, crossings, open_run
+from modelgen.domain.crossings import AT_NODE_M, Legs, open_run
 from modelgen.domain.exhibits import Point
 from modelgen.layout.keep_out import enters
 
@@ -39,7 +39,11 @@ class Surroundings:
 
     @cached_property
     def _lines(self) -> np.ndarray:
-        return np.array([shapely.LineString(pipe) for pipe in self.pipes], dtype=object)
+        return np.array([shapely.linestrings(pipe) for pipe in self.pipes], dtype=object)
+
+    @cached_property
+    def _legs(self) -> Legs:
+        return Legs(self.pipes)
 
     def in_the_way(self, plan: Sequence[Point]) -> tuple[list[shapely.Geometry], int]:
         """The structures and stretches of pipe that are too near a plan, and how many pipes it crosses."""
@@ -50,7 +54,7 @@ class Surroundings:
     def _measured(self, plan: Sequence[Point]) -> tuple[list[shapely.Geometry], int]:
         line = shapely.LineString(plan)
         found = list(self.structures[shapely.distance(line, self.structures) < self.clearance_m])
-        crossed = [each.place for each in crossings([plan, *self.pipes]) if each.one == 0]
+        crossed = [each.place for each in Legs([plan]).crossing(self._legs)]
         run = open_run(plan, [plan[0], plan[-1], *crossed], self.clearance_m)
         if len(near := self._lines[shapely.distance(run, self._lines) < self.clearance_m]):
             found += list(shapely.get_parts(shapely.intersection(near, run.buffer(self.clearance_m + _SPARE_M))))
