@@ -28,14 +28,18 @@ _HOUSE_LINE_MM = 50  # assumed: the price of a lateral covers a pumped line up t
 class _Bill:
     def __init__(self, prices: PriceBook) -> None:
         self.prices = prices
-        self.lines: dict[str, Quantity] = {}
+        self._lines: dict[str, Quantity] = {}  # as each was last put
+        self._totals: dict[str, float] = defaultdict(int)
+
+    @property
+    def lines(self) -> list[Quantity]:
+        return [replace(line, quantity=self._totals[item]) for item, line in self._lines.items()]
 
     def put(self, line: Quantity, group: str, item: str, at: float | None = None) -> None:
         """``group`` and ``item`` name its price, and ``at`` is the size or depth that the price is for."""
         if line.quantity > 0:
-            line = self.prices.cited(line, group, item, at)
-            earlier = self.lines.get(line.item)
-            self.lines[line.item] = replace(line, quantity=line.quantity + earlier.quantity) if earlier else line
+            self._lines[line.item] = self.prices.cited(line, group, item, at)
+            self._totals[line.item] += line.quantity
 
     def add(
         self,
@@ -50,9 +54,13 @@ class _Bill:
         """``lot`` items fall on the household; what ``wears`` is bought again."""
         yearly = group in _YEARLY_GROUPS
         key = f"{group}_{item}" if yearly else item
+        name = f"{key}_on_lots" if yearly and lot else key
+        if name in self._lines:  # its price is known
+            self._totals[name] += max(quantity, 0)
+            return
         self.put(
             Quantity(
-                f"{key}_on_lots" if yearly and lot else key,
+                name,
                 Message(f"item.{key}"),
                 unit,
                 quantity,
@@ -77,7 +85,7 @@ def price_network(network: Network, project: Project, prices: PriceBook) -> Cost
     _add_vacuum(bill, network)
     _add_lots(bill, network, project)
     groups = list(prices.groups)
-    lines = sorted(bill.lines.values(), key=lambda line: groups.index(line.group))
+    lines = sorted(bill.lines, key=lambda line: groups.index(line.group))
     lines = [replace(line, quantity=round(line.quantity, 2), unit_cost=round(line.unit_cost, 4)) for line in lines]
     worth, capital = present_worth(lines, project.economy), sum(line.cost for line in lines if not line.yearly)
     sourced = [line for line in lines if not line.assumed]

@@ -30,7 +30,7 @@ BREACH_COST = 1e7
 _STEPS = len(RISES_M)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class PressureSize:
     """A size that one pipe may take."""
 
@@ -39,7 +39,7 @@ class PressureSize:
     max_rise_m: float  # at its start, for its pressure class
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class PressureSpan:
     """A pipe as the programme sees it."""
 
@@ -50,7 +50,7 @@ class PressureSpan:
     held_m: float = 0.0  # by a sustaining valve at its end: the grade at rest above the valve, less that below
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class _Choices:
     """What is kept of a span to trace the answer back. Rises and losses are counted in steps."""
 
@@ -117,14 +117,21 @@ def _steps(height_m: float) -> int:
 
 def _cheapest(sizes: Sequence[PressureSize], losses: list[int], at_start: Floats) -> tuple[Floats, NDArray[np.int8]]:
     """For each rise at a pipe's end: the least cost of it and all above, and the first size that gives that."""
-    least, best_size, cost = np.full(_STEPS, np.inf), np.zeros(_STEPS, np.int8), np.empty(_STEPS)
-    for index, (size, loss) in enumerate(zip(sizes, losses, strict=True)):
-        # The start stands higher by the loss, so its costs shift by that much. What shifts off the grid is a breach.
-        cost[: _STEPS - loss] = at_start[loss:]
-        cost[_STEPS - loss :] = at_start[-1] + BREACH_COST * loss
-        cost += size.cost
-        past_class = max(int(size.max_rise_m / STEP_M) - loss, 0)
-        cost[past_class:] += BREACH_COST
+    best_size = np.zeros(_STEPS, np.int8)
+    least = _with_size(sizes[0], losses[0], at_start)
+    for index in range(1, len(sizes)):
+        cost = _with_size(sizes[index], losses[index], at_start)
         best_size[cost < least] = index
         np.minimum(least, cost, out=least)
     return least, best_size
+
+
+def _with_size(size: PressureSize, loss: int, at_start: Floats) -> Floats:
+    """The start stands higher by the loss, so its costs shift by that much. What shifts off the grid is a breach."""
+    cost = np.empty(_STEPS)
+    np.add(at_start[loss:], size.cost, out=cost[: _STEPS - loss])
+    if loss:
+        cost[_STEPS - loss :] = at_start[-1] + BREACH_COST * loss + size.cost
+    if (past_class := max(int(size.max_rise_m / STEP_M) - loss, 0)) < _STEPS:
+        cost[past_class:] += BREACH_COST
+    return cost

@@ -29,6 +29,7 @@ from modelgen.systems.sewer_rules import tightest_spacing_m
 from modelgen.systems.sewers.shared_lines import drawn_shared_lines, mark_shared_lines
 from modelgen.systems.sizing import size
 from modelgen.systems.system import Drawn, Proposal, System
+from modelgen.systems.vacuum.obstacles import beyond_repair
 
 
 def system_of(drawn: Layout | None) -> str:
@@ -65,7 +66,8 @@ def _proposals(context: Context, system: System, drawn: Layout) -> Iterator[Prop
 def _set_out(context: Context, drawn: Layout, trial: Network, streets: Corridors) -> Iterator[Layout]:
     """What is drawn, and what a trial adds to it, with the new stations and mains off the streets' axes."""
     project, on_axes = context.project, with_trial(drawn, trial, streets)
-    yield with_mains_aside(with_stations_aside(on_axes, drawn, trial, project, styles()), drawn, project)
+    on_plots = with_stations_aside(on_axes, drawn, trial, project, styles())
+    yield on_plots if beyond_repair(trial) else with_mains_aside(on_plots, drawn, project)
     if trial.vacuum_stations and not trial.obstacles:  # a few more metres may be all the vacuum that was to spare
         yield with_mains_aside(on_axes, drawn, project)
 

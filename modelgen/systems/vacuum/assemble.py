@@ -7,10 +7,12 @@ from functools import cache, partial
 
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.network import Network, Pipe
-from modelgen.domain.pipe_lines import fitting, lines
+from modelgen.domain.pipe_lines import fitting, lines, main_of
 from modelgen.errors import InputError
 from modelgen.hydraulics.friction import velocity_ms
 from modelgen.hydraulics.vacuum_budget import Budget, budgets, friction_m, lifts, table_size_mm
+from modelgen.layout.corridors import Corridors
+from modelgen.layout.drainage import Routing
 from modelgen.layout.tree import Names, Style, build_network, join_upstream
 from modelgen.loads.flows import accumulate
 from modelgen.messages import msg
@@ -20,7 +22,7 @@ from modelgen.systems.context import Context
 from modelgen.systems.force_mains import scour_pinned_mains, set_outlet_levels
 from modelgen.systems.pressure_line import take_size, unplaced_flows
 from modelgen.systems.station import pump_flow_lps
-from modelgen.systems.vacuum.obstacles import obstacles
+from modelgen.systems.vacuum.obstacles import beyond_repair, obstacles
 from modelgen.systems.vacuum.pits import add_pits
 from modelgen.systems.vacuum.sawtooth import lay_sawtooth
 from modelgen.systems.vacuum.siting import Siting
@@ -46,20 +48,25 @@ class _Laid:
     hopeless: bool  # more stations would not help
 
 
-def vacuum_trial(context: Context, names: Names | None = None, passing: bool = False) -> Network:
-    """Each further try sites the stations more cautiously, and so adds some. ``passing`` is as in ``Siting``."""
-    corridors, names = context.corridors, names or Names(context.corridors.taken_ids)
+def vacuum_trial(context: Context, names: Names | None = None) -> Network:
+    """A zone of a mixed sewer. No main runs past an outlet."""
+    siting = Siting(context.corridors, context.project.standard.sav, _CAUTIONS[0], passing=False)
+    return sited_trial(context, siting, names or Names(context.corridors.taken_ids))[0]
+
+
+def sited_trial(context: Context, streets: Siting, names: Names) -> tuple[Network, Corridors, Routing]:
+    """A design, and its routing. Each further try sites the stations more cautiously, and so adds some."""
     trials = []
-    for caution in _CAUTIONS:
-        siting, own = Siting(corridors, context.project.standard.sav, caution, passing), names.copy()
-        stations = siting.place(chosen_sites(context))
-        draft = build_network(siting.corridors_for(stations), siting.route(stations), STYLE, own)
-        trials.append(_lay(context, draft, own))
-        if trials[-1].hopeless or not draft.obstacles:
+    for siting in map(streets.at, _CAUTIONS):
+        stations, own = siting.place(chosen_sites(context)), names.copy()
+        corridors, routing = siting.corridors_for(stations), siting.route(stations)
+        laid = _lay(context, build_network(corridors, routing, STYLE, own), own)
+        trials.append((laid, corridors, routing))
+        if laid.hopeless or not laid.network.obstacles:
             break
-    best = trials[0] if trials[-1].network.obstacles else trials[-1]
+    best, corridors, routing = trials[0] if laid.network.obstacles else trials[-1]
     names.follow(best.names)
-    return _finish(best, context)
+    return _finish(best, context), corridors, routing
 
 
 def size_vacuum(context: Context, draft: Network, names: Names, upstream: Network) -> Network:
@@ -71,8 +78,12 @@ def _finish(laid: _Laid, context: Context) -> Network:
     by_station: dict[str, list[Pipe]] = defaultdict(list)
     for pipe in pipes:
         by_station[found[pipe.start].station].append(pipe)
+    outgoing, left_on_axes = network.outgoing(), beyond_repair(network)
     for id_, own in by_station.items():
-        add_vacuum_station(network, context, id_, own, found, laid.inflows_lps[id_])
+        main = main_of(network, outgoing, id_)
+        for pipe in main if left_on_axes else ():
+            pipe.crossings = ()
+        add_vacuum_station(network, context, main, own, found, laid.inflows_lps[id_])
     set_outlet_levels(network)
     _add_fittings(network, [pipe for pipe in pipes if not pipe.service], criteria)
     if criteria.pit_isolation_valves.value:  # with the gauge of §1.1.2.3; the pit is their box
@@ -100,11 +111,11 @@ def _lay(context: Context, network: Network, names: Names) -> _Laid:
     pumped_lps = partial(pump_flow_lps, criteria=context.project.standard.station)
     inflows_lps = accumulate(network, context.flows, criteria, pumped_lps)
     pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "vacuum"]
-    main_of: dict[str, str] = {}
+    inlet_of: dict[str, str] = {}
     mains: dict[str, list[Pipe]] = defaultdict(list)
     for pipe in reversed(pipes):
-        main_of[pipe.start] = main_of.get(pipe.end, pipe.id)
-        mains[main_of[pipe.start]].append(pipe)
+        inlet_of[pipe.start] = inlet_of.get(pipe.end, pipe.id)
+        mains[inlet_of[pipe.start]].append(pipe)
     for own in mains.values():
         _lay_main(network, own[::-1], context)
     found = budgets(network, pipes, criteria)

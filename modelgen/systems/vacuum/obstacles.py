@@ -11,6 +11,16 @@ from modelgen.messages import Message, msg
 from modelgen.rulebook import VacuumCriteria
 
 _NAMED = 3
+_FEW_STATIONS = 5
+
+
+def beyond_repair(network: Network) -> bool:
+    """Whether a vacuum sewer cannot work even with many stations.
+
+    Each has its own force main, and most of those share the streets to the outlet. They are not set out side by side,
+    or taken under each other, for a design that will not be built.
+    """
+    return bool(network.obstacles) and sum(n.kind == "vacuum_station" for n in network.nodes.values()) > _FEW_STATIONS
 
 
 def obstacles(

@@ -15,7 +15,7 @@ from modelgen.layout.tree import Names, build_network
 from modelgen.processes.helper import result_of
 from modelgen.systems.context import Context
 from modelgen.systems.trials import Rank, Trials
-from modelgen.systems.vacuum.assemble import STYLE, chosen_sites, size_vacuum, vacuum_trial
+from modelgen.systems.vacuum.assemble import STYLE, chosen_sites, sited_trial, size_vacuum
 from modelgen.systems.vacuum.covers import Covers
 from modelgen.systems.vacuum.siting import Siting
 
@@ -46,12 +46,18 @@ def route_vacuum(context: Context) -> Iterator[Network]:
 
 def search_vacuum(context: Context) -> list[Network]:
     """Best first."""
-    first, most_lps = vacuum_trial(context, passing=True), context.project.standard.sav.max_pit_flow_lps.value
+    criteria = context.project.standard.sav
+    siting, most_lps = Siting(context.corridors, criteria, 1.0, passing=True), criteria.max_pit_flow_lps.value
+    first, corridors, routing = sited_trial(context, siting, Names(context.corridors.taken_ids))
     if context.effort == "quick" or not first.pits or any(p.peak_inflow_lps > most_lps for p in first.pits.values()):
         return [first]
     trials = Trials(context, STYLE, size_vacuum, vacuum_checks, first)
+    if not trials.left:
+        return [first]
+    trials.first_was(corridors, routing)
+    sitings = [siting, *(Siting(fewer, criteria, 1.0, passing=True) for fewer in trials.choices[1:])]
     # Each choice of outlets takes a step in turn, so that none spends all the work.
-    searches = [_Search(trials, corridors, chosen_sites(context)).steps() for corridors in trials.choices]
+    searches = [_Search(trials, each, chosen_sites(context)).steps() for each in sitings]
     while searches and trials.left:
         searches = [search for search in searches if trials.left and next(search, False)]
     return trials.results()
@@ -60,9 +66,9 @@ def search_vacuum(context: Context) -> list[Network]:
 class _Search:
     """For one choice of outlets. The user's stations, ``given``, stay."""
 
-    def __init__(self, trials: Trials, corridors: Corridors, given: list[int]) -> None:
-        self.trials, self.corridors, self.given = trials, corridors, given
-        self.unbounded = self._siting(_UNBOUNDED)
+    def __init__(self, trials: Trials, siting: Siting, given: list[int]) -> None:
+        self.trials, self.corridors, self.given = trials, siting.corridors, given
+        self.unbounded = siting.at(_UNBOUNDED)
         self.ranks: dict[tuple[Siting, tuple[int, ...]], Rank] = {}
 
     def steps(self) -> Iterator[bool]:
@@ -78,13 +84,13 @@ class _Search:
                 yield True
 
     def _placed(self) -> Iterator[_Sites]:
-        for siting in map(self._siting, _CAUTIONS):
+        for siting in map(self.unbounded.at, _CAUTIONS):
             yield siting, siting.place(self.given)
 
     def _fewest(self) -> Iterator[_Sites]:
         if self._served_by(1):
             return
-        covers = [Covers(self._siting(caution), self.given) for caution in _COVER_CAUTIONS]
+        covers = [Covers(self.unbounded.at(caution), self.given) for caution in _COVER_CAUTIONS]
         for count in range(1, _MOST_COVERED + 1):
             sets = ((each.siting, stations) for each in covers for stations in each.of(count)[:_COVERS])
             while not self._served_by(count) and (found := next(sets, None)):
@@ -98,14 +104,11 @@ class _Search:
             if moved := next(untried, None):
                 yield siting, moved
 
-    def _siting(self, caution: float) -> Siting:
-        return Siting(self.corridors, self.trials.context.project.standard.sav, caution, passing=True)
-
     def _attempt(self, siting: Siting, stations: list[int]) -> None:
         if not siting.drains_all(stations):
             siting = self.unbounded
         if not siting.drains_all(stations):  # an outlet stands between them and some street
-            self.ranks[siting, tuple(stations)] = (sys.maxsize, 0.0)
+            self.ranks[siting, tuple(stations)] = Rank(sys.maxsize)
         elif rank := self.trials.attempt(siting.corridors_for(stations), siting.route(stations)):
             self.ranks[siting, tuple(stations)] = rank
 
@@ -115,7 +118,7 @@ class _Search:
 
     def _served_by(self, added: int) -> bool:
         most = len(self.given) + added
-        return any(not faults and len(stations) <= most for (_, stations), (faults, _) in self.ranks.items())
+        return any(len(stations) <= most and not rank.faults for (_, stations), rank in self.ranks.items())
 
 
 def _moves(corridors: Corridors, stations: list[int], given: list[int], shuffler: random.Random) -> Iterator[list[int]]:

@@ -3,15 +3,17 @@
 import heapq
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 from modelgen.hydraulics.vacuum_budget import atmosphere_share
 from modelgen.layout.corridors import Corridors
 from modelgen.layout.drainage import Routing
-from modelgen.layout.paths import path_to, paths_from
-from modelgen.layout.tree import main_end
+from modelgen.layout.paths import WaysOut
 from modelgen.rulebook import VacuumCriteria
+from modelgen.systems.vacuum.catchment import Catchments, Step
 
 _LOSS_PER_RISE = 0.67  # a lift's static loss over its height
 _FRICTION = 0.0007  # of a generously sized main
@@ -29,20 +31,21 @@ class Siting:
         With ``passing``, a main may run past an outlet to which no station pumps.
         """
         self.corridors, self.criteria, self.caution, self.passing = corridors, criteria, caution, passing
-        self._mains: dict[int, tuple[float, list[int]]] = {}
-        slope = criteria.min_slope.value
-        room_m = (criteria.max_depth_m.value - criteria.min_cover_m.value - 0.6) * caution
-        self.loss_m: dict[tuple[int, int], float] = {}
-        self.behind_m: dict[tuple[int, int], float] = {}
-        for index, reach in enumerate(corridors.reaches):
-            for start in (reach.a, reach.b):
-                steps = [(b_m - a_m, top_m - z_m) for (a_m, z_m), (b_m, top_m) in pairwise(reach.ground_from(start))]
-                climb_m = sum(max(rise_m + slope * run_m, 0) for run_m, rise_m in steps)
-                self.loss_m[index, start] = _LOSS_PER_RISE * climb_m + _FRICTION * reach.length_m
-                self.behind_m[index, start] = sum(rise_m for _, rise_m in steps) - _STEEPEST_CLIMB * (
-                    reach.length_m - 10
-                )
-        self.room_m = room_m
+        self._steps = _steps(corridors, criteria.min_slope.value)
+        self._housed = {index: (reach.a, reach.b) for index, reach in enumerate(corridors.reaches) if reach.houses}
+        self._ways_out = WaysOut(corridors)
+        self._main = cache(self._ways_out.path)
+        self._placed: dict[tuple[float, ...], list[int]] = {}  # by caution and given stations
+
+    def at(self, caution: float) -> "Siting":
+        """The same streets at another caution. Nothing is measured again."""
+        other = copy(self)
+        other.caution = caution
+        return other
+
+    @property
+    def _room_m(self) -> float:
+        return (self.criteria.max_depth_m.value - self.criteria.min_cover_m.value - 0.6) * self.caution
 
     def _budget_m(self, station: int) -> float:
         criteria, share = self.criteria, atmosphere_share(self.corridors.ground_m[station])
@@ -58,7 +61,7 @@ class Siting:
         corridors = self.corridors
         if not self.passing or not stations:
             return set(corridors.outlets)
-        used = {main_end(corridors, station, self._main(station)[1]) for station in stations}
+        used = {self._ways_out.outlet[station] for station in stations}
         return used | (corridors.joints.keys() & corridors.outlets.keys())
 
     def reach_of(
@@ -68,67 +71,72 @@ class Siting:
 
         The overspend is the loss less the budget, so it is negative. The outlets of ``others`` bar the way too.
         """
-        corridors = self.corridors
+        steps, room_m = self._steps, self._room_m
         queue = sorted((-self._budget_m(station), station, -1, 0.0) for station in stations)
         fixed = {*stations, *self._barriers([*stations, *others])}
         nodes: dict[int, tuple[float, int]] = {}
         reaches: dict[int, tuple[float, int]] = {}
         while queue:
-            over_m, node, by, behind_m = heapq.heappop(queue)
+            over_m, node, by, sunk_m = heapq.heappop(queue)
             if node in nodes:
                 continue
             nodes[node] = (over_m, by)
-            for index, other in corridors.touching[node]:
-                far_m, sunk_m = over_m + self.loss_m[index, other], max(behind_m + self.behind_m[index, other], 0)
-                if far_m <= 0 and sunk_m <= self.room_m:
-                    reaches[index] = min(reaches.get(index, (math.inf, other)), (far_m, other))
+            for index, other, loss_m, behind_m in steps[node]:
+                far_m, deep_m = over_m + loss_m, sunk_m + behind_m
+                if far_m <= 0 and deep_m <= room_m and room_m >= 0:
+                    if index not in reaches or (far_m, other) < reaches[index]:
+                        reaches[index] = far_m, other
                     if other not in nodes and other not in fixed:
-                        heapq.heappush(queue, (far_m, other, index, sunk_m))
+                        heapq.heappush(queue, (far_m, other, index, deep_m if deep_m > 0 else 0.0))
         return nodes, reaches
 
     def place(self, given: Sequence[int]) -> list[int]:
         """The user's stations, then one at a time those that drain the most houses with the lowest still left."""
-        corridors, stations = self.corridors, list(given)
-        housed = {index for index, reach in enumerate(corridors.reaches) if reach.houses}
-        left = housed - self._loaded(stations)
-        while left:
-            ends = {node for index in left for node in (corridors.reaches[index].a, corridors.reaches[index].b)}
-            by_height = sorted(ends - set(stations), key=lambda node: (corridors.ground_m[node], node))
-            if not by_height:
-                break
-            spread = sorted(by_height)[:: math.ceil(len(by_height) / _TRIED_SITES)]
-            sites = dict.fromkeys([*by_height[:3], *spread, *(o for o in corridors.outlets if o not in stations)])
-            reached = {site: self.reach_of([site], stations)[1] for site in sites}
-            drained = {site: {i: m for i, (m, _) in reached[site].items() if i in left} for site in sites}
-            houses = {site: sum(len(corridors.reaches[index].houses) for index in drained[site]) for site in sites}
-            best = min(
-                (site for site in sites if houses[site] == max(houses.values()) and (houses[site] or site in ends)),
-                key=lambda site: max(drained[site].values(), default=0) + self._main(site)[0] / _MAIN_M_PER_LOSS_M,
-            )
-            stations.append(best)
+        if (key := (self.caution, *given)) not in self._placed:
+            self._placed[key] = self._place(given)
+        return list(self._placed[key])
+
+    def _place(self, given: Sequence[int]) -> list[int]:
+        catchments, stations = Catchments(self._steps, self._room_m, self._housed), list(given)
+
+        def left_by(stations: list[int]) -> set[int]:
+            catchments.move({station: self._budget_m(station) for station in stations}, self._barriers(stations))
+            return set(catchments.left)
+
+        left = left_by(stations)
+        while left and (found := self._next_site(stations, left)):
+            stations.append(found[0])
             # Its outlet may now bar the way to an earlier station.
-            left = housed - self._loaded(stations) if self.passing else left - drained[best].keys()
-        needed = self._loaded(stations)
+            left = left_by(stations) if self.passing else left - found[1]
+        left = left_by(stations)
         for station in reversed(stations[len(given) :]):
-            if self._loaded([other for other in stations if other != station]) >= needed:
+            if left_by([other for other in stations if other != station]) <= left:
                 stations.remove(station)
         return stations
 
+    def _next_site(self, stations: list[int], left: set[int]) -> tuple[int, set[int]] | None:
+        """Where one more station does most, and what it drains of the reaches that are ``left``."""
+        corridors = self.corridors
+        ends = {node for index in left for node in self._housed[index]}
+        if not (free := sorted(ends - set(stations))):
+            return None
+        lowest = heapq.nsmallest(3, free, key=corridors.ground_m.__getitem__)
+        spread = free[:: math.ceil(len(free) / _TRIED_SITES)]
+        sites = dict.fromkeys([*lowest, *spread, *(o for o in corridors.outlets if o not in stations)])
+        drained = {
+            site: {index: m for index, (m, _) in self.reach_of([site], stations)[1].items() if index in left}
+            for site in sites
+        }
+        houses = {site: sum(len(corridors.reaches[index].houses) for index in drained[site]) for site in sites}
+        most, main_m = max(houses.values()), self._ways_out.length_m
+        best = min(
+            (site for site in sites if houses[site] == most and (most or site in ends)),
+            key=lambda site: max(drained[site].values(), default=0) + main_m[site] / _MAIN_M_PER_LOSS_M,
+        )
+        return best, set(drained[best])
+
     def drains_all(self, stations: list[int]) -> bool:
-        return len(self._loaded(stations)) == sum(bool(reach.houses) for reach in self.corridors.reaches)
-
-    def _loaded(self, stations: list[int]) -> set[int]:
-        return {index for index in self.reach_of(stations)[1] if self.corridors.reaches[index].houses}
-
-    def _main(self, station: int) -> tuple[float, list[int]]:
-        """To the nearest outlet."""
-        if station not in self._mains:
-            self._mains[station] = next(
-                (length_m, path_to(self.corridors, entered, node))
-                for node, length_m, _, entered in paths_from(self.corridors, station)
-                if node in self.corridors.outlets
-            )
-        return self._mains[station]
+        return self.reach_of(stations)[1].keys() >= self._housed.keys()
 
     def route(self, stations: list[int]) -> Routing:
         corridors = self.corridors
@@ -141,5 +149,18 @@ class Siting:
                 start = reaches.get(index, (0, apart))[1]
                 if reach.other(start) in nodes:  # else it reaches no station, and its houses are reported
                     routing.heads[index] = start
-        routing.mains = {station: self._main(station)[1] for station in stations}
+        routing.mains = {station: self._main(station) for station in stations}
         return routing
+
+
+def _steps(corridors: Corridors, slope: float) -> list[list[Step]]:
+    """For each node, the reaches that could drain to it."""
+    steps: list[list[Step]] = [[] for _ in corridors.places]
+    for index, reach in enumerate(corridors.reaches):
+        for start in (reach.b, reach.a):
+            legs = [(b_m - a_m, top_m - z_m) for (a_m, z_m), (b_m, top_m) in pairwise(reach.ground_from(start))]
+            climb_m = sum([max(rise_m + slope * run_m, 0) for run_m, rise_m in legs])
+            loss_m = _LOSS_PER_RISE * climb_m + _FRICTION * reach.length_m
+            behind_m = sum([rise_m for _, rise_m in legs]) - _STEEPEST_CLIMB * (reach.length_m - 10)
+            steps[reach.other(start)].append((index, start, loss_m, behind_m))
+    return steps

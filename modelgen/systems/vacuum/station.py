@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from modelgen.domain.network import Network, Pipe, VacuumStation
-from modelgen.domain.pipe_lines import main_of
 from modelgen.hydraulics.atmosphere import atmosphere_m
 from modelgen.hydraulics.vacuum_budget import Budget
 from modelgen.hydraulics.vacuum_station import (
@@ -26,11 +25,16 @@ _UNDER_INLET_M = 1.0  # at least; the mains must enter above the emergency level
 
 
 def add_vacuum_station(
-    network: Network, context: Context, id_: str, pipes: Sequence[Pipe], budgets: dict[str, Budget], peak_lps: float
+    network: Network,
+    context: Context,
+    main: list[Pipe],
+    pipes: Sequence[Pipe],
+    budgets: dict[str, Budget],
+    peak_lps: float,
 ) -> None:
-    """``pipes`` are those that drain to this station."""
+    """``pipes`` are those that drain to the station at the start of ``main``."""
+    id_ = main[0].start
     criteria, share = context.project.standard.sav, budgets[id_].share
-    main = main_of(network, network.outgoing(), id_)
     mean_lps, inlet_m = main[0].mean_flow_lps, min(pipe.invert_down_m for pipe in pipes if pipe.end == id_)
     discharge = add_station(
         network,
