@@ -56,7 +56,7 @@ class _Bill:
         key = f"{group}_{item}" if yearly else item
         name = f"{key}_on_lots" if yearly and lot else key
         if name in self._lines:  # its price is known
-            self._totals[name] += max(quantity, 0)
+            self._totals[name] += quantity if quantity > 0 else 0
             return
         self.put(
             Quantity(

@@ -78,11 +78,17 @@ def depth_range_m(pipe: Pipe, network: Network) -> tuple[float, float] | None:
     if pipe.kind == "gravity" and not pipe.bends and pipe.ground[-1][0] == pipe.length_m > 0:
         depths_m = pipe.straight_depths_m()
         return None if math.isnan(sum(depths_m)) else (min(depths_m), max(depths_m))
-    ground, inverts = np.array(pipe.ground).T, np.array(pipe.inverts).T
-    at_m = np.union1d(ground[0], inverts[0])
-    end = network.nodes[pipe.end]
+    end, bottom = network.nodes[pipe.end], pipe.inverts
     rises_to_sewer = end.kind in ("manhole", "cleanout") and pipe.bends and pipe.pins.invert_down_m is None
-    if pipe.kind != "gravity" and (end.receiving_invert_m is not None or rises_to_sewer):
+    has_riser = pipe.kind != "gravity" and (end.receiving_invert_m is not None or rises_to_sewer)
+    marks_m = [at_m for at_m, _ in bottom]
+    if not has_riser and marks_m == [at_m for at_m, _ in pipe.ground] == sorted(set(marks_m)):  # it follows the ground
+        depths_m = [float(top[1] - low[1]) for top, low in zip(pipe.ground, bottom, strict=True)]
+        return None if math.isnan(sum(depths_m)) else (min(depths_m), max(depths_m))
+    ground, inverts = np.array(pipe.ground).T, np.array(bottom).T
+    at_m = np.concatenate([ground[0], inverts[0]])
+    if has_riser:
         at_m = at_m[at_m <= max(pipe.length_m - RISER_M, 0)]  # the riser stands inside the structure
     depth_m = np.interp(at_m, ground[0], ground[1]) - np.interp(at_m, inverts[0], inverts[1])
-    return None if np.isnan(depth_m).any() else (float(depth_m.min()), float(depth_m.max()))
+    least_m = float(depth_m.min())
+    return None if math.isnan(least_m) else (least_m, float(depth_m.max()))

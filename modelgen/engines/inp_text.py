@@ -5,6 +5,7 @@ from functools import lru_cache
 
 Cell = str | float
 _TITLE_BYTES = 200  # the engines cut longer lines, perhaps in the middle of a letter
+_NO_MARKS = str.maketrans('[];"', "(),'")
 
 
 @lru_cache(maxsize=4096)
@@ -14,7 +15,7 @@ def number(value: float, decimals: int = 6) -> str:
 
 
 def row_text(row: Sequence[Cell]) -> str:
-    return " ".join([f"{c if isinstance(c, str) else number(c):<12}" for c in row]).rstrip()
+    return " ".join([(c if isinstance(c, str) else number(c)).ljust(12) for c in row]).rstrip()
 
 
 def section(name: str, header: str, rows: Iterable[Sequence[Cell]]) -> str:
@@ -26,8 +27,8 @@ def section(name: str, header: str, rows: Iterable[Sequence[Cell]]) -> str:
 
 def title_line(text: str) -> str:
     """A user's words as one line that no engine takes for a section, a comment or a quoted token."""
-    plain = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    plain = plain.translate(str.maketrans('[];"', "(),'"))
+    printable = text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    plain = " ".join(printable.split()).translate(_NO_MARKS)
     return plain.encode()[:_TITLE_BYTES].decode(errors="ignore") or "modelgen"
 
 

@@ -110,11 +110,13 @@ def with_mains_aside(layout: Layout, drawn: Layout, project: Project) -> Layout:
     built = [(node.x, node.y) for id_, node in nodes.items() if node.kind in _STRUCTURES and layout.graph.degree(id_)]
     structures, lots = shapely.STRtree(shapely.points(built)), shapely.STRtree(outlines(project.site.parcels))
     clearance_m = project.standard.station.main_clearance_m.value
-    moving = _free_to_move(mains, pipes, lines, drawn, clearance_m)
+    moving = set(_free_to_move(mains, pipes, lines, drawn, clearance_m))
     bent = {}
-    for at in list(moving):
+    for at in sorted(moving):
         axis, line = plans[at], lines.geometries[at]
-        others = [plans[other] for other in sorted(lines.query(line, "dwithin", REACH_M)) if other not in moving]
+        others = [
+            plans[other] for other in sorted(lines.query(line, "dwithin", REACH_M).tolist()) if other not in moving
+        ]
         near = structures.geometries[np.sort(structures.query(line, "dwithin", REACH_M))]
         near = near[~shapely.dwithin(near, shapely.multipoints([axis[0], axis[-1]]), AT_NODE_M)]
         plans[at] = beside(axis, Surroundings(others, near, lots, project.site.keep_out, clearance_m))

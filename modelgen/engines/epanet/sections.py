@@ -43,6 +43,7 @@ class Sections:
         """``smooth`` is the roughness of the short pipes that only join other elements."""
         self.rows: dict[str, list[Sequence[Cell]]] = defaultdict(list)
         self.names, self.smooth, self.language = UniqueNames(taken), smooth, language
+        self._descriptions: dict[str, bytes] = {}  # by key, of those that have no values
         self._curves: dict[tuple[Point, ...], str] = {}
 
     def node(self, name: str, id_: str, place: Point, tag: str, about: Message, *values: Cell) -> str:
@@ -59,7 +60,11 @@ class Sections:
     def _described(self, row: Sequence[Cell], about: Message) -> Sequence[Cell]:
         line = row_text(row)
         room = _LINE_BYTES - len(line.encode()) - 1
-        return line, description(about, self.language).encode()[:room].decode(errors="ignore")
+        if not (text := self._descriptions.get(about.key)):
+            text = description(about, self.language).encode()
+            if not about.values:
+                self._descriptions[about.key] = text
+        return line, text[:room].decode(errors="ignore")
 
     def helper_node(
         self, base: str, suffix: str, place: Point, elevation_m: float, *demand: Cell, about: Message = _HELPER

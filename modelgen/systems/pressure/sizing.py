@@ -7,9 +7,9 @@ lot the cheapest pump that meets its head.
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -47,6 +47,7 @@ _SERVICE_LOSS_M = 2.0  # a service line is widened until it loses no more
 _HOURS_A_YEAR = 8760
 _LOAD_STEPS = 50  # for each factor of e
 _HEADS_M = np.arange(0, 240, STEP_M) * (1 + _FRICTION_MARGIN)  # of a pump; one step for each step of rise
+_HEAD_STEP_M = float(_HEADS_M[1])
 
 
 @dataclass(slots=True)
@@ -62,6 +63,20 @@ class _Group:
     best_alone_lps: float = 0.0  # at the usual head
     all_running_lps: float = 0.0
     design_lps: float = 0.0  # the greatest of any pipe above, since a design flow never falls downstream
+
+    def add_pump(self, service: Pipe, starts_per_day: float) -> None:
+        """A lot whose service line has its flows. All are added before any group is."""
+        flow_lps = service.design_flow_lps
+        self.pumps += 1
+        self.people += service.people
+        self.mean_lps += service.mean_flow_lps
+        self.running += service.mean_flow_lps / flow_lps
+        self.starts_per_day += starts_per_day
+        self.all_running_lps += flow_lps
+        if flow_lps > self.strongest_lps:
+            self.strongest_lps = self.design_lps = flow_lps
+        if service.min_flow_lps > self.best_alone_lps:
+            self.best_alone_lps = service.min_flow_lps
 
     def add(self, other: "_Group") -> None:
         self.pumps += other.pumps
@@ -80,9 +95,23 @@ def _rounded_down(value: float) -> float:
     return math.exp(math.floor(_LOAD_STEPS * math.log(value)) / _LOAD_STEPS) if value > 0 else 0.0
 
 
+def _catalogue(least_mm: float, material: str | None) -> tuple[list[PipeSize], list[float]]:
+    """The sizes of one series, or of all that may be chosen, and their bores. The narrowest comes first."""
+    series = [material] if material and holds_pressure(material) else PRESSURE_SERIES
+    sizes = [size for name in series for size in pipe_series(name) if size.nominal_mm >= least_mm]
+    sizes.sort(key=lambda size: size.inner_mm)
+    return sizes, [size.inner_mm for size in sizes]
+
+
 def _bore_mm(flow_lps: float, speed_ms: float) -> float:
     """D = √(4Q/πV). L/s over m/s is an area in thousands of mm²."""
     return math.sqrt(flow_lps / speed_ms * 4000 / math.pi)
+
+
+@dataclass(slots=True)
+class _Choice:
+    size: PipeSize
+    loss_m: float  # at the design flow
 
 
 class Sizing:
@@ -100,21 +129,15 @@ class Sizing:
     ) -> None:
         self.context, self.pipes, self.lots, self.static_m = context, pipes, lots, static_m
         self.criteria = context.project.standard.sap
-        self.sizes = sorted(
-            (
-                size
-                for material in PRESSURE_SERIES
-                for size in pipe_series(material)
-                if size.nominal_mm >= self.criteria.min_diameter_mm.value
-            ),
-            key=lambda size: size.inner_mm,
-        )
-        self._bores_mm = [size.inner_mm for size in self.sizes]
+        self._least_ms = self.criteria.cleansing_velocity(context.project.sap.kind).value * _CLEANSING_MARGIN
+        self._catalogue = cache(partial(_catalogue, self.criteria.min_diameter_mm.value))
         self.street_pipes = [pipe for pipe in pipes if not pipe.service]
-        cover_m = self.criteria.min_cover_m.value
-        self._metre_cost = cache(lambda nominal_mm: float(context.rates.laid_m("pressure_m", nominal_mm, cover_m)))
-        self.cost = 0.0  # of the street pipes
+        self._fed = [lots[pipe.start] for pipe in pipes if pipe.service]  # in the order of their pipes
+        self._lowest_m = {pipe.id: min(level_m for _, level_m in pipe.ground) for pipe in self.street_pipes}
+        cover_m, rates = self.criteria.min_cover_m.value, context.rates
+        self._metre_cost = cache(lambda nominal_mm: float(rates.laid_m("pressure_m", nominal_mm, cover_m)))
         self._by_head: dict[tuple[float, int], Floats] = {}
+        self._chosen: dict[str, _Choice] = {}  # by pipe
 
     def run(self) -> float:
         """Set the flows, sizes and grades of the pipes, and the pumps and heads of the lots.
@@ -129,17 +152,23 @@ class Sizing:
         for _ in range(_ROUNDS):
             self._set_flows()
             self._choose_sizes()
-            self._set_heads()
-        return self.cost + sum(lot.chosen.cost + BREACH_COST * self.shortfall_m(lot) for lot in self.lots.values())
+            worst_m = self._set_heads()
+        self._record(worst_m)
+        cost = sum(pipe.length_m * self._metre_cost(pipe.nominal_mm) for pipe in self.street_pipes)
+        return cost + sum(lot.chosen.cost + BREACH_COST * self.shortfall_m(lot) for lot in self.lots.values())
 
     @staticmethod
     def shortfall_m(lot: Lot) -> float:
         """Return the head that the pump of ``lot`` lacks at the worst coincidence; zero if it lacks none."""
         return max(lot.worst_head_m - lot.chosen.greatest_head_m, 0.0)
 
-    def _choose_pump(self, lot: Lot) -> None:
-        able = (option for option in lot.options if option.greatest_head_m >= lot.worst_head_m)
-        lot.chosen = next(able, None) or max(lot.options, key=lambda option: option.greatest_head_m)
+    @staticmethod
+    def _choose_pump(lot: Lot) -> None:
+        for option in lot.options:
+            if option.greatest_head_m >= lot.worst_head_m:
+                lot.chosen = option
+                return
+        lot.chosen = max(lot.options, key=lambda option: option.greatest_head_m)
 
     def _set_flows(self) -> None:
         """Each pipe's design flow, at the worst coincidence of the pumps above it, and its daily cleansing flow."""
@@ -149,27 +178,18 @@ class Sizing:
         )
         rational = self.context.project.sap.flow_method == "rational"
         groups: dict[str, _Group] = defaultdict(_Group)
-        for pipe in self.pipes:
+        for lot in self._fed:
+            service, starts = lot.service, lot.mean_lps * DAY_S / lot.cycle_l
+            service.mean_flow_lps, service.design_flow_lps = lot.mean_lps, lot.chosen.flow_lps(lot.worst_head_m)
+            # A pump that hardly ever runs cleans nothing.
+            service.min_flow_lps = lot.chosen.flow_lps(lot.usual_head_m) if starts >= 1 else 0.0
+            groups[service.end].add_pump(service, starts)
+        for pipe in self.street_pipes:
             group = groups[pipe.start]
-            if lot := self.lots.get(pipe.start):
-                flow_lps, starts = lot.chosen.flow_lps(lot.worst_head_m), lot.mean_lps * DAY_S / lot.cycle_l
-                # A pump that hardly ever runs cleans nothing.
-                alone_lps = lot.chosen.flow_lps(lot.usual_head_m) if starts >= 1 else 0.0
-                own = _Group(
-                    pumps=1,
-                    people=pipe.people,
-                    mean_lps=lot.mean_lps,
-                    running=lot.mean_lps / flow_lps,
-                    starts_per_day=starts,
-                    strongest_lps=flow_lps,
-                    best_alone_lps=alone_lps,
-                    all_running_lps=flow_lps,
-                )
-                group.add(own)
             each_lps = group.mean_lps / group.running if group.running else 0.0
             pumps = max(group.pumps, 1)
             coincident_lps = group.strongest_lps + each_lps * (worst_running(pumps, group.running * peak, risk) - 1)
-            if rational and not pipe.service:
+            if rational:
                 coincident_lps = max(
                     rational_flow_lps(group.people / self.context.project.loads.people_per_parcel), group.strongest_lps
                 )
@@ -183,17 +203,14 @@ class Sizing:
 
     def _usable_sizes(self, pipe: Pipe) -> list[PipeSize]:
         """The widest sizes that still clean themselves daily, and are not too fast."""
-        sizes, bores_mm, series = self.sizes, self._bores_mm, list(PRESSURE_SERIES)
-        if (material := pipe.pins.material) and holds_pressure(material):
-            series, least_mm = [material], self.criteria.min_diameter_mm.value
-            sizes = [size for size in pipe_series(material) if size.nominal_mm >= least_mm]
-            bores_mm = [size.inner_mm for size in sizes]
+        material = pipe.pins.material
+        sizes, bores_mm = self._catalogue(material)
         if pinned_mm := pipe.pins.diameter_mm:
+            series = [material] if material and holds_pressure(material) else list(PRESSURE_SERIES)
             return [listed_size(pinned_mm, series) or sizes[0].with_bore(pinned_mm)]
-        least_ms = self.criteria.cleansing_velocity(self.context.project.sap.kind).value * _CLEANSING_MARGIN
         fastest_lps = max(pipe.design_flow_lps, pipe.min_flow_lps) * _LONE_PUMP_MARGIN
         narrowest_mm = _bore_mm(fastest_lps, self.criteria.max_velocity_ms.value)
-        widest_mm = _bore_mm(pipe.min_flow_lps, least_ms)
+        widest_mm = _bore_mm(pipe.min_flow_lps, self._least_ms)
         first = min(bisect_left(bores_mm, narrowest_mm), len(sizes) - 1)
         return sizes[first : max(bisect_right(bores_mm, widest_mm), first + 1)][-_TRIED_SIZES:]
 
@@ -208,9 +225,9 @@ class Sizing:
             self._by_head[key] = np.minimum.reduce(costs) + energy_cost_per_m * _HEADS_M / _WORST_TO_USUAL_HEAD
         service = lot.service
         head_m = self.static_m[lot.node.id] - lot.node.invert_m - STOP_M + _SPARE_HEAD_M
-        head_m += loss_m(service, service.design_flow_lps, service.diameter_mm, self.criteria) * (1 + _FRICTION_MARGIN)
+        head_m += self._chosen[service.id].loss_m * (1 + _FRICTION_MARGIN)
         # Costs by rise are the window of the costs by head that begins at this lot's head with no rise.
-        first = min(max(math.ceil(head_m / _HEADS_M[1]), 0), len(_HEADS_M) - len(RISES_M))
+        first = min(max(math.ceil(head_m / _HEAD_STEP_M), 0), len(_HEADS_M) - len(RISES_M))
         return behind_valve(self._by_head[key][first : first + len(RISES_M)], self._held_m(service))
 
     def _held_m(self, pipe: Pipe) -> float:
@@ -221,13 +238,11 @@ class Sizing:
         """The narrowest that costs its pump little head, in a class that holds all that the pump may give."""
         pipe, least_m = lot.service, lot.chosen.model.rating_m * self.criteria.pressure_safety_factor.value
         sizes = self._usable_sizes(pipe)
-        sizes = [size for size in sizes if (size.rating_m or 0) >= least_m] or sizes
-        slight = (s for s in sizes if loss_m(pipe, pipe.design_flow_lps, s.inner_mm, self.criteria) <= _SERVICE_LOSS_M)
-        self._assign(pipe, next(slight, sizes[-1]))
-
-    def _assign(self, pipe: Pipe, size: PipeSize) -> None:
-        take_size(pipe, size)
-        pipe.velocity_ms = velocity_ms(pipe.design_flow_lps, size.inner_mm / 1000)
+        for size in [size for size in sizes if (size.rating_m or 0) >= least_m] or sizes:
+            lost_m = loss_m(pipe, pipe.design_flow_lps, size.inner_mm, self.criteria)
+            if lost_m <= _SERVICE_LOSS_M:
+                break
+        self._chosen[pipe.id] = _Choice(size, lost_m)
 
     def _choose_sizes(self) -> None:
         lots_at: dict[str, list[Lot]] = defaultdict(list)
@@ -235,55 +250,55 @@ class Sizing:
             self._size_service(lot)
             lots_at[lot.service.end].append(lot)
         offered = [(pipe, self._usable_sizes(pipe)) for pipe in self.street_pipes]
-        chosen = choose_sizes(self._span(pipe, sizes, lots_at[pipe.start]) for pipe, sizes in offered)
-        for (pipe, sizes), index in zip(offered, chosen, strict=True):
-            self._assign(pipe, sizes[index])
-        self.cost = sum(self._pipe_cost(pipe, pipe.nominal_mm) for pipe in self.street_pipes)
+        priced = [self._priced(pipe, sizes) for pipe, sizes in offered]
+        chosen = choose_sizes(
+            PressureSpan(
+                pipe.start, pipe.end, own, list(map(self._pump_costs, lots_at[pipe.start])), self._held_m(pipe)
+            )
+            for pipe, own in zip(self.street_pipes, priced, strict=True)
+        )
+        for (pipe, sizes), own, index in zip(offered, priced, chosen, strict=True):
+            self._chosen[pipe.id] = _Choice(sizes[index], own[index].loss_m)
 
-    def _pipe_cost(self, pipe: Pipe, nominal_mm: float) -> float:
-        return pipe.length_m * self._metre_cost(nominal_mm)
-
-    def _span(self, pipe: Pipe, sizes: list[PipeSize], lots: list[Lot]) -> PressureSpan:
-        """A pipe for the programme. Its class must hold the pressure at its lowest point."""
+    def _priced(self, pipe: Pipe, sizes: list[PipeSize]) -> list[PressureSize]:
+        """A pipe's sizes for the programme. Its class must hold the pressure at its lowest point."""
         criteria = self.criteria
-        lowest_ground_m = min(level_m for _, level_m in pipe.ground)
-        at_rest_m = self.static_m[pipe.start] - lowest_ground_m + criteria.min_cover_m.value + _CLASS_MARGIN_M
-        priced = [
+        at_rest_m = self.static_m[pipe.start] - self._lowest_m[pipe.id] + criteria.min_cover_m.value + _CLASS_MARGIN_M
+        return [
             PressureSize(
-                cost=self._pipe_cost(pipe, size.nominal_mm),
-                loss_m=loss_m(pipe, pipe.design_flow_lps, size.inner_mm, criteria),
-                max_rise_m=(size.rating_m or 0) / criteria.pressure_safety_factor.value - at_rest_m,
+                pipe.length_m * self._metre_cost(size.nominal_mm),
+                loss_m(pipe, pipe.design_flow_lps, size.inner_mm, criteria),
+                (size.rating_m or 0) / criteria.pressure_safety_factor.value - at_rest_m,
             )
             for size in sizes
         ]
-        return PressureSpan(pipe.start, pipe.end, priced, [self._pump_costs(lot) for lot in lots], self._held_m(pipe))
 
-    def _grades_m(self, flow_lps: Callable[[Pipe], float]) -> dict[str, float]:
-        """The grade at each node, from the outlets up, when each pipe carries the given flow."""
-        grades_m = dict(self.static_m)
+    def _set_heads(self) -> dict[str, float]:
+        """Give each lot its heads and its pump. Returns the grade at each node at the worst coincidence."""
+        worst_m, usual_m = dict(self.static_m), dict(self.static_m)
         for pipe in reversed(self.pipes):
-            end_m = max(grades_m[pipe.end], self.static_m[pipe.start])
-            grades_m[pipe.start] = end_m + loss_m(pipe, flow_lps(pipe), pipe.diameter_mm, self.criteria)
-        return grades_m
-
-    def _set_heads(self) -> None:
-        worst_m = self._grades_m(lambda pipe: pipe.design_flow_lps)
-        # A usual run shares each pipe with the mean flow of the others.
-        usual_m = self._grades_m(
-            lambda pipe: (
-                min(pipe.mean_flow_lps + _USUAL_PUMP_LPS, pipe.design_flow_lps)
-                if not pipe.service
-                else pipe.design_flow_lps
-            )
-        )
-        for pipe in self.pipes:
-            pipe.grade_m = (worst_m[pipe.start], max(worst_m[pipe.end], self.static_m[pipe.start]))
+            static_m, chosen = self.static_m[pipe.start], self._chosen[pipe.id]
+            usual_loss_m = chosen.loss_m
+            # A usual run shares each street pipe with the mean flow of the others.
+            if not pipe.service and (usual_lps := pipe.mean_flow_lps + _USUAL_PUMP_LPS) < pipe.design_flow_lps:
+                usual_loss_m = loss_m(pipe, usual_lps, chosen.size.inner_mm, self.criteria)
+            worst_m[pipe.start] = max(worst_m[pipe.end], static_m) + chosen.loss_m
+            usual_m[pipe.start] = max(usual_m[pipe.end], static_m) + usual_loss_m
         for id_, lot in self.lots.items():
             lot.worst_head_m = worst_m[id_] - lot.node.invert_m - STOP_M
             lot.worst_head_m += _FRICTION_MARGIN * (worst_m[id_] - self.static_m[id_])
             lot.usual_head_m = usual_m[id_] - lot.node.invert_m - STOP_M
-            lot.least_head_m = self.static_m[id_] - lot.node.invert_m - lot.start_m
             self._choose_pump(lot)
+        return worst_m
+
+    def _record(self, worst_m: Mapping[str, float]) -> None:
+        """What no round reads is written once, after the last."""
+        for pipe in self.pipes:
+            take_size(pipe, self._chosen[pipe.id].size)
+            pipe.velocity_ms = velocity_ms(pipe.design_flow_lps, pipe.diameter_mm / 1000)
+            pipe.grade_m = (worst_m[pipe.start], max(worst_m[pipe.end], self.static_m[pipe.start]))
+        for id_, lot in self.lots.items():
+            lot.least_head_m = self.static_m[id_] - lot.node.invert_m - lot.start_m
             lot.least_head_m += loss_m(
                 lot.service, lot.chosen.flow_lps(lot.usual_head_m), lot.service.diameter_mm, self.criteria
             )

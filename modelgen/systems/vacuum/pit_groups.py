@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
+from operator import itemgetter
 
 from shapely import Geometry
 
@@ -35,27 +37,37 @@ def pit_groups(houses: list[Connection], pipe: Pipe, head: bool, context: Contex
     pit, pump = price("structures", "valve_pit") + valve, rates.house_pump("grinder_unit")
     metre = price("lot_works", "lateral_m")
 
-    def cost(group: Group) -> float:
-        ground_m, total = ground_at(pipe, group.pit_m), pit
-        for house in group.houses:
-            length_m = lateral_m(house, group.pit_m)
-            total += metre * length_m + pump * (shortfall_m(house, length_m, ground_m, criteria) > 0)
-        return total
-
     houses = sorted(houses, key=lambda house: house.chainage_m)
-    best: list[tuple[float, list[Group]]] = [(0.0, [])]
+    drains_m = [drain_level_m(house, criteria) for house in houses]
+    inlet_m = cache(lambda at_m: ground_at(pipe, at_m) - criteria.pit_inlet_depth_m.value)
+
+    @cache
+    def house_cost(index: int, at_m: float) -> float:
+        """With its pit at a chainage. Many runs try the same places."""
+        length_m = lateral_m(houses[index], at_m)
+        too_low = inlet_m(at_m) > drains_m[index] - criteria.lateral_slope.value * length_m
+        return metre * length_m + pump * too_low
+
+    # For each number of houses: the least cost, the first house of the last pit, and where that stands.
+    best = [(0.0, 0, 0.0)]
     for end in range(1, len(houses) + 1):
         options = []
         for start in reversed(range(end)):
-            run, (before, groups) = houses[start:end], best[start]
+            run, (before, _, last_m) = houses[start:end], best[start]
             if len(run) > 1 and not _may_share(run, pipe, criteria, context.corridors.keep_out):
                 break
-            for at_m in _sites_m(run, pipe, groups[-1].pit_m if groups else 0.0, head and not start):
-                group = Group(run, at_m)
-                options.append((round(before + cost(group), 2), groups, group))
-        total, groups, group = min(options, key=lambda option: option[0])
-        best.append((total, [*groups, group]))
-    return best[-1][1]
+            for at_m in _sites_m(run, pipe, last_m, head and not start):
+                cost = pit
+                for index in range(start, end):
+                    cost += house_cost(index, at_m)
+                options.append((round(before + cost, 2), start, at_m))
+        best.append(min(options, key=itemgetter(0)))
+    groups, end = [], len(houses)
+    while end:
+        _, start, at_m = best[end]
+        groups.append(Group(houses[start:end], at_m))
+        end = start
+    return groups[::-1]
 
 
 def middle_m(houses: list[Connection]) -> float:

@@ -21,6 +21,8 @@ def add_pits(network: Network, context: Context, style: Style, names: Names) -> 
     criteria, zones = context.project.standard.sav, context.corridors.keep_out
     fed = {pipe.end for pipe in network.pipes.values()}
     for id_, houses in network.served().items():
+        if not houses:
+            continue
         pipe, cuts_m = network.pipes[id_], [0.0]
         placed, whole = [], pipe.pins.whole
         for index, chosen in enumerate(pit_groups(houses, pipe, pipe.start not in fed, context)):

@@ -1,11 +1,11 @@
 """The sawtooth profile: a steady fall, and a lift wherever one fits and the rules allow it."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -144,7 +144,11 @@ class _Chain:
                 free_from = len(points) - 1  # only what follows a lift or a pin may be steepened
             if not self.allowed[index]:
                 continue
-            height_m, gap_m = self.heights_m[index], here_m - lift_top_m
+            height_m, due = self.heights_m[index], flats and next_m[index] - min(flats)[0] > flat_run_m - _CLEAR_M
+            due = due or (self.pinned and level_m < self._needed_m(index, next_m[index]) - _SET_OUT_M)
+            if not due and level_m + height_m > self.top_m[index]:
+                continue
+            gap_m = here_m - lift_top_m
             in_series = gap_m < approach_m + _CLEAR_M
             ready = (
                 spacing_m + _CLEAR_M <= gap_m < approach_m - _CLEAR_M and series < criteria.max_lifts_in_series.value
@@ -155,8 +159,6 @@ class _Chain:
             fits = fits and level_m + height_m <= self._ceiling_m(
                 index, 2 if ground_m - level_m > deep_m else _LOOK_AHEAD_M
             )
-            due = flats and next_m[index] - min(flats)[0] > flat_run_m - _CLEAR_M
-            due = due or (self.pinned and level_m < self._needed_m(index, next_m[index]) - _SET_OUT_M)
             if not fits and due and here_m - points[free_from][0] > approach_m + 1:
                 level_m = self._make_room(points, free_from, self._ceiling_m(index, 2) - height_m, approach_m + 0.5)
                 fits, in_series = True, False
@@ -181,14 +183,15 @@ class _Chain:
         return level_m
 
     def _assign(self, points: list[Point]) -> None:
-        at_m, level_m = np.array(points).T
+        at_m, level_m = map(np.array, zip(*points, strict=True))
         slopes = np.diff(level_m) / np.diff(at_m)
-        bends = np.flatnonzero(np.abs(np.diff(slopes)) > 1e-9) + 1
-        for pipe, from_m in zip(self.pipes, self.ends_m, strict=False):
-            to_m = from_m + pipe.length_m
-            pipe.invert_up_m, pipe.invert_down_m = np.interp([from_m, to_m], at_m, level_m).tolist()
-            inside = bends[(at_m[bends] > from_m + 1e-4) & (at_m[bends] < to_m - 1e-4)]
-            pipe.bends = [(float(at_m[index] - from_m), float(level_m[index])) for index in inside]
+        turns = np.flatnonzero(np.abs(np.diff(slopes)) > 1e-9) + 1
+        bends_m, bend_levels_m = at_m[turns].tolist(), level_m[turns].tolist()
+        joints_m = pairwise(np.interp(self.ends_m, at_m, level_m).tolist())
+        for pipe, (from_m, to_m), inverts_m in zip(self.pipes, pairwise(self.ends_m), joints_m, strict=True):
+            pipe.invert_up_m, pipe.invert_down_m = inverts_m
+            inside = range(bisect_right(bends_m, from_m + 1e-4), bisect_left(bends_m, to_m - 1e-4))
+            pipe.bends = [(bends_m[index] - from_m, bend_levels_m[index]) for index in inside]
             up_m, down_m = pipe.pins.invert_up_m, pipe.pins.invert_down_m
             if down_m is not None and abs(down_m - pipe.invert_down_m) > _SET_OUT_M:  # the next starts at another pin
                 keep_pinned_levels(pipe, (up_m, down_m))
