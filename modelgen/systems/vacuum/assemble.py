@@ -24,7 +24,7 @@ from modelgen.systems.pressure_line import take_size, unplaced_flows
 from modelgen.systems.station import pump_flow_lps
 from modelgen.systems.vacuum.obstacles import beyond_repair, obstacles
 from modelgen.systems.vacuum.pits import add_pits
-from modelgen.systems.vacuum.sawtooth import lay_sawtooth
+from modelgen.systems.vacuum.sawtooth import Sawtooth
 from modelgen.systems.vacuum.siting import Siting
 from modelgen.systems.vacuum.station import add_vacuum_station
 
@@ -60,6 +60,8 @@ def sited_trial(context: Context, streets: Siting, names: Names) -> tuple[Networ
     for siting in map(streets.at, _CAUTIONS):
         stations, own = siting.place(chosen_sites(context)), names.copy()
         corridors, routing = siting.corridors_for(stations), siting.route(stations)
+        if trials and (corridors.outlets, routing) == (trials[-1][1].outlets, trials[-1][2]):
+            continue
         laid = _lay(context, build_network(corridors, routing, STYLE, own), own)
         trials.append((laid, corridors, routing))
         if laid.hopeless or not laid.network.obstacles:
@@ -116,41 +118,41 @@ def _lay(context: Context, network: Network, names: Names) -> _Laid:
     for pipe in reversed(pipes):
         inlet_of[pipe.start] = inlet_of.get(pipe.end, pipe.id)
         mains[inlet_of[pipe.start]].append(pipe)
+    found: dict[str, Budget] = {}
     for own in mains.values():
-        _lay_main(network, own[::-1], context)
-    found = budgets(network, pipes, criteria)
+        found |= _lay_main(network, own[::-1], context)
     blocking, hopeless = obstacles(network, pipes, found, criteria) if network.pits else ([], True)
     network.obstacles += unplaced_flows(network) + blocking
     return _Laid(network, names, pipes, found, inflows_lps, hopeless)
 
 
-def _lay_main(network: Network, pipes: list[Pipe], context: Context) -> None:
-    """One independent main and its branches, listed downstream."""
+def _lay_main(network: Network, pipes: list[Pipe], context: Context) -> dict[str, Budget]:
+    """One independent main and its branches, listed downstream. Returns the budget at each of their nodes."""
     criteria = context.project.standard.sav
-
-    laid_mm: list[float] = []
+    mains, services = [pipe for pipe in pipes if not pipe.service], [pipe for pipe in pipes if pipe.service]
+    sawtooth = Sawtooth(mains, criteria)
+    _choose_diameters(services, math.inf, context)
+    for pipe in services:
+        node = network.nodes[pipe.start]
+        pipe.invert_up_m = node.ground_m - criteria.min_cover_m.value - pipe.diameter_mm / 1000
+        pipe.invert_down_m = pipe.invert_up_m - criteria.min_slope.value * pipe.length_m * 1.05
+        node.invert_m = round(node.ground_m - criteria.pit_inlet_depth_m.value - _PIT_DEPTH_M, 3)
 
     def lay(gradient: float) -> dict[str, Budget]:
-        _choose_diameters(pipes, gradient, context)
-        if laid_mm != (chosen_mm := [pipe.diameter_mm for pipe in pipes]):
-            laid_mm[:] = chosen_mm
-            lay_sawtooth([pipe for pipe in pipes if not pipe.service], criteria)
-        for pipe in pipes:
-            node = network.nodes[pipe.start]
-            node.invert_m = pipe.invert_up_m
-            if pipe.service:
-                pipe.invert_up_m = node.ground_m - criteria.min_cover_m.value - pipe.diameter_mm / 1000
-                pipe.invert_down_m = pipe.invert_up_m - criteria.min_slope.value * pipe.length_m * 1.05
-                node.invert_m = round(node.ground_m - criteria.pit_inlet_depth_m.value - _PIT_DEPTH_M, 3)
+        _choose_diameters(mains, gradient, context)
+        sawtooth.lay()
+        for pipe in mains:
+            network.nodes[pipe.start].invert_m = pipe.invert_up_m
         return budgets(network, pipes, criteria)
 
     for gradient in _GRADIENTS:
-        worst = min(lay(gradient).values(), key=lambda budget: budget.spare_m(criteria))
+        found = lay(gradient)
+        worst = min(found.values(), key=lambda budget: budget.spare_m(criteria))
         if worst.spare_m(criteria) >= 0:
-            return
+            return found
         if worst.spare_m(criteria) + worst.friction_m < 0:
             break  # no width would do
-    lay(_GRADIENTS[0])
+    return found if gradient == _GRADIENTS[0] else lay(_GRADIENTS[0])
 
 
 def _choose_diameters(pipes: list[Pipe], gradient: float, context: Context) -> None:

@@ -32,12 +32,40 @@ class _Run:
     flats: list[_Flat] = field(default_factory=list)  # one for each path above, while its ground is flat
 
 
-def lay_sawtooth(mains: Sequence[Pipe], criteria: VacuumCriteria) -> None:
-    """Set the levels of mains listed downstream, whose diameters are chosen."""
+class Sawtooth:
+    """The profile of mains listed downstream. Where their diameters change, only what feels that is laid again."""
+
+    def __init__(self, mains: Sequence[Pipe], criteria: VacuumCriteria) -> None:
+        self.chains, self.criteria = _chains(mains), criteria
+        self.starts_m = {pipe.start: pipe.pins.invert_up_m for pipe in mains}
+        # How far below each junction the next lift can stand.
+        approach_m = criteria.min_approach_m.value
+        self.wait_m: dict[str, float] = defaultdict(float)
+        for chain in reversed(self.chains):
+            length_m = sum(pipe.length_m for pipe in chain)
+            roomy = length_m > approach_m + 12
+            self.wait_m[chain[0].start] = approach_m + 8 if roomy else length_m + self.wait_m[chain[-1].end]
+        # By each chain's start: the run that entered it and its diameters, and the run that left.
+        self._laid: dict[str, tuple[tuple[_Run, list[float]], _Run]] = {}
+
+    def lay(self) -> None:
+        """Set the levels, for the diameters that the pipes now have."""
+        runs: dict[str, _Run] = defaultdict(_Run)
+        for chain in self.chains:
+            start, end = chain[0].start, chain[-1].end
+            given = runs[start], [pipe.diameter_mm for pipe in chain]
+            if start not in self._laid or self._laid[start][0] != given:
+                left = _Chain(chain, self.criteria, self.starts_m.get(end)).lay(runs[start], self.wait_m[end])
+                self._laid[start] = given, left
+            left, joined = self._laid[start][1], runs[end]
+            joined.level_m, joined.flats = min(joined.level_m, left.level_m), joined.flats + left.flats
+
+
+def _chains(mains: Sequence[Pipe]) -> list[list[Pipe]]:
+    """A chain runs between junctions of mains, and the rules start afresh at each."""
     arriving: dict[str, list[Pipe]] = defaultdict(list)
     for pipe in mains:
         arriving[pipe.end].append(pipe)
-    # A chain runs between junctions of mains, and the rules start afresh at each.
     chains: list[list[Pipe]] = []
     chain_to: dict[str, list[Pipe]] = {}
     for pipe in mains:
@@ -47,19 +75,7 @@ def lay_sawtooth(mains: Sequence[Pipe], criteria: VacuumCriteria) -> None:
             chains.append(chain)
         chain.append(pipe)
         chain_to[pipe.id] = chain
-    # How far below each junction the next lift can stand.
-    approach_m = criteria.min_approach_m.value
-    wait_m: dict[str, float] = defaultdict(float)
-    for chain in reversed(chains):
-        length_m = sum(pipe.length_m for pipe in chain)
-        roomy = length_m > approach_m + 12
-        wait_m[chain[0].start] = approach_m + 8 if roomy else length_m + wait_m[chain[-1].end]
-    runs: dict[str, _Run] = defaultdict(_Run)
-    starts_m = {pipe.start: pipe.pins.invert_up_m for pipe in mains}
-    for chain in chains:
-        left = _Chain(chain, criteria, starts_m.get(chain[-1].end)).lay(runs[chain[0].start], wait_m[chain[-1].end])
-        joined = runs[chain[-1].end]
-        joined.level_m, joined.flats = min(joined.level_m, left.level_m), joined.flats + left.flats
+    return chains
 
 
 def _still_flat(flats: list[_Flat], ground_m: float) -> list[_Flat]:
