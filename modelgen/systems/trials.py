@@ -78,7 +78,7 @@ class Trials:
         names = Names(corridors.taken_ids)
         draft = build_network(corridors, routing, self.style, names)
         lost = list(draft.obstacles)
-        network = self.size(replace(self.context, corridors=corridors), draft, names, Network())
+        network = self.size(self.context, draft, names, Network())
         network.obstacles += [notice for notice in lost if notice not in network.obstacles]
         rank = self._rank(network)
         if not network.obstacles and rank < self.best_rank:

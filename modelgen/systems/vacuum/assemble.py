@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 
 from modelgen.domain.exhibits import Notice
@@ -22,7 +23,7 @@ from modelgen.systems.context import Context
 from modelgen.systems.force_mains import scour_pinned_mains, set_outlet_levels
 from modelgen.systems.pressure_line import take_size, unplaced_flows
 from modelgen.systems.station import pump_flow_lps
-from modelgen.systems.vacuum.obstacles import beyond_repair, obstacles
+from modelgen.systems.vacuum.obstacles import beyond_repair, hopeless, obstacles
 from modelgen.systems.vacuum.pits import add_pits
 from modelgen.systems.vacuum.sawtooth import Sawtooth
 from modelgen.systems.vacuum.siting import Siting
@@ -36,16 +37,43 @@ _SITE_GAP_M = 150.0
 _PIT_DEPTH_M = 0.6  # under its inlet
 
 
-@dataclass(frozen=True, slots=True)
-class _Laid:
-    """The vacuum mains, before their stations are sized."""
+class _Trial:
+    """A draft with its pits and flows. Its mains are laid only as far as a question about it needs."""
 
-    network: Network
-    names: Names
-    pipes: list[Pipe]  # listed downstream
-    budgets: dict[str, Budget]
-    inflows_lps: dict[str, float]  # by station
-    hopeless: bool  # more stations would not help
+    def __init__(self, context: Context, network: Network, names: Names) -> None:
+        self.context, self.network, self.names, standard = context, network, names, context.project.standard
+        self.criteria = standard.sav
+        add_pits(network, context, STYLE, names)
+        scour_pinned_mains(network, standard.station, solids=True)
+        pumped_lps = partial(pump_flow_lps, criteria=standard.station)
+        self.inflows_lps = accumulate(network, context.flows, self.criteria, pumped_lps)  # by station
+        self.pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "vacuum"]
+        self.budgets: dict[str, Budget] = {}
+        self._steps = self._lay()
+
+    def works(self) -> bool:
+        return not self.network.obstacles and all(self._steps) and not self.network.obstacles
+
+    def finished(self) -> Network:
+        """With all its mains, stations and fittings."""
+        for _ in self._steps:
+            pass
+        return _finish(self, self.context)
+
+    def _lay(self) -> Iterator[bool]:
+        """Pauses after each independent main, and tells whether all its pits have vacuum enough."""
+        network, criteria = self.network, self.criteria
+        inlet_of: dict[str, str] = {}
+        mains: dict[str, list[Pipe]] = defaultdict(list)
+        for pipe in reversed(self.pipes):
+            inlet_of[pipe.start] = inlet_of.get(pipe.end, pipe.id)
+            mains[inlet_of[pipe.start]].append(pipe)
+        for own in mains.values():
+            found = _lay_main(network, own[::-1], self.context)
+            self.budgets |= found
+            yield all(budget.spare_m(criteria) >= 0 for id_, budget in found.items() if id_ in network.pits)
+        network.obstacles += unplaced_flows(network)
+        network.obstacles += obstacles(network, self.pipes, self.budgets, criteria) if network.pits else []
 
 
 def vacuum_trial(context: Context, names: Names | None = None) -> Network:
@@ -56,27 +84,31 @@ def vacuum_trial(context: Context, names: Names | None = None) -> Network:
 
 def sited_trial(context: Context, streets: Siting, names: Names) -> tuple[Network, Corridors, Routing]:
     """A design, and its routing. Each further try sites the stations more cautiously, and so adds some."""
-    trials = []
+    trials: list[tuple[_Trial, Corridors, Routing]] = []
+    chosen = 0  # if none works, the first says why
     for siting in map(streets.at, _CAUTIONS):
         stations, own = siting.place(chosen_sites(context)), names.copy()
         corridors, routing = siting.corridors_for(stations), siting.route(stations)
         if trials and (corridors.outlets, routing) == (trials[-1][1].outlets, trials[-1][2]):
             continue
-        laid = _lay(context, build_network(corridors, routing, STYLE, own), own)
-        trials.append((laid, corridors, routing))
-        if laid.hopeless or not laid.network.obstacles:
+        trial = _Trial(context, build_network(corridors, routing, STYLE, own), own)
+        trials[1:] = [(trial, corridors, routing)]  # only the first and the last are kept
+        if hopeless(trial.network, trial.pipes, trial.criteria):
             break
-    best, corridors, routing = trials[0] if laid.network.obstacles else trials[-1]
-    names.follow(best.names)
-    return _finish(best, context), corridors, routing
+        if trial.works():
+            chosen = -1
+            break
+    trial, corridors, routing = trials[chosen]
+    names.follow(trial.names)
+    return trial.finished(), corridors, routing
 
 
 def size_vacuum(context: Context, draft: Network, names: Names, upstream: Network) -> Network:
-    return join_upstream(_finish(_lay(context, draft, names), context), upstream)
+    return join_upstream(_Trial(context, draft, names).finished(), upstream)
 
 
-def _finish(laid: _Laid, context: Context) -> Network:
-    network, pipes, found, criteria = laid.network, laid.pipes, laid.budgets, context.project.standard.sav
+def _finish(laid: _Trial, context: Context) -> Network:
+    network, pipes, found, criteria = laid.network, laid.pipes, laid.budgets, laid.criteria
     by_station: dict[str, list[Pipe]] = defaultdict(list)
     for pipe in pipes:
         by_station[found[pipe.start].station].append(pipe)
@@ -104,26 +136,6 @@ def chosen_sites(context: Context) -> list[int]:
             raise InputError(context.project.path, f"sav.stations[{number}]", msg("sav.site_far", gap=gap_m))
         sites.append(node)
     return list(dict.fromkeys(sites))
-
-
-def _lay(context: Context, network: Network, names: Names) -> _Laid:
-    criteria = context.project.standard.sav
-    add_pits(network, context, STYLE, names)
-    scour_pinned_mains(network, context.project.standard.station, solids=True)
-    pumped_lps = partial(pump_flow_lps, criteria=context.project.standard.station)
-    inflows_lps = accumulate(network, context.flows, criteria, pumped_lps)
-    pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "vacuum"]
-    inlet_of: dict[str, str] = {}
-    mains: dict[str, list[Pipe]] = defaultdict(list)
-    for pipe in reversed(pipes):
-        inlet_of[pipe.start] = inlet_of.get(pipe.end, pipe.id)
-        mains[inlet_of[pipe.start]].append(pipe)
-    found: dict[str, Budget] = {}
-    for own in mains.values():
-        found |= _lay_main(network, own[::-1], context)
-    blocking, hopeless = obstacles(network, pipes, found, criteria) if network.pits else ([], True)
-    network.obstacles += unplaced_flows(network) + blocking
-    return _Laid(network, names, pipes, found, inflows_lps, hopeless)
 
 
 def _lay_main(network: Network, pipes: list[Pipe], context: Context) -> dict[str, Budget]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from modelgen.domain.exhibits import Notice
-from modelgen.domain.network import Network, Pipe
+from modelgen.domain.network import Network, Pipe, ValvePit
 from modelgen.domain.pipe_lines import depth_range_m
 from modelgen.hydraulics.vacuum_budget import Budget, table_size_mm
 from modelgen.messages import Message, msg
@@ -23,10 +23,41 @@ def beyond_repair(network: Network) -> bool:
     return bool(network.obstacles) and sum(n.kind == "vacuum_station" for n in network.nodes.values()) > _FEW_STATIONS
 
 
+def hopeless(network: Network, pipes: Sequence[Pipe], criteria: VacuumCriteria) -> bool:
+    """Whether it has an obstacle that more stations would not mend. No level is needed to tell."""
+    return not network.pits or bool(_big_pits(network, criteria) or _small(_station_houses(network, pipes), criteria))
+
+
+def _most_pit_lps(criteria: VacuumCriteria) -> float:
+    return min(criteria.max_pit_flow_lps.value, 2 * criteria.valve_flow_lps.value)
+
+
+def _big_pits(network: Network, criteria: VacuumCriteria) -> list[ValvePit]:
+    """A flow that no pit takes is the lot's, and no change to the mains would mend it."""
+    most_lps = _most_pit_lps(criteria)
+    return sorted((p for p in network.pits.values() if p.peak_inflow_lps > most_lps), key=lambda p: -p.peak_inflow_lps)
+
+
+def _station_houses(network: Network, pipes: Sequence[Pipe]) -> Counter[str]:
+    station_of: dict[str, str] = {}
+    for pipe in reversed(pipes):
+        station_of[pipe.start] = station_of.get(pipe.end, pipe.end)
+    houses: Counter[str] = Counter()
+    for id_, record in network.pits.items():
+        houses[station_of[id_]] += record.houses
+    return houses
+
+
+def _small(houses: Counter[str], criteria: VacuumCriteria) -> list[str]:
+    """The stations that serve too few, unless there is only one."""
+    least = criteria.min_station_houses.value
+    return sorted((id_ for id_ in houses if houses[id_] < least), key=houses.__getitem__) if len(houses) > 1 else []
+
+
 def obstacles(
     network: Network, pipes: Sequence[Pipe], budgets: Mapping[str, Budget], criteria: VacuumCriteria
-) -> tuple[list[Notice], bool]:
-    """The obstacles, and whether more stations would not mend them."""
+) -> list[Notice]:
+    """``pipes`` are listed downstream, and have their levels."""
     found = []
 
     def add(message: Message, nodes: Sequence[str]) -> None:
@@ -35,9 +66,7 @@ def obstacles(
     def where(id_: str) -> Message:
         return msg("sav.where", id=id_, x=network.nodes[id_].x, y=network.nodes[id_].y)
 
-    # A flow that no pit takes is the lot's, and no change to the mains would mend it.
-    most_lps = min(criteria.max_pit_flow_lps.value, 2 * criteria.valve_flow_lps.value)
-    big = sorted((p for p in network.pits.values() if p.peak_inflow_lps > most_lps), key=lambda p: -p.peak_inflow_lps)
+    big, most_lps = _big_pits(network, criteria), _most_pit_lps(criteria)
     houses_up = sorted(network.connections if big else [], key=lambda house: house.mean_flow_lps)
     parcels = {network.pipes[house.pipe].start: house.parcel for house in houses_up if house.pipe}
     for record in big[:_NAMED]:
@@ -72,12 +101,8 @@ def obstacles(
     if full := [p for p in others if p.design_flow_lps > (criteria.max_flow_lps.at(table_size_mm(p)) or 0)]:
         add(msg("sav.overloaded", place=where(full[-1].start), flow=full[-1].design_flow_lps), [full[-1].start])
 
-    houses: Counter[str] = Counter()
-    for id_, record in network.pits.items():
-        houses[budgets[id_].station] += record.houses
-    least = criteria.min_station_houses.value
-    small = sorted((id_ for id_ in houses if houses[id_] < least), key=houses.__getitem__) if len(houses) > 1 else []
-    if small:
+    houses, least = _station_houses(network, pipes), criteria.min_station_houses.value
+    if small := _small(houses, criteria):
         values = {"stations": len(houses), "count": len(small), "least": least, "houses": houses[small[0]]}
         add(msg("sav.small_stations", place=where(small[0]), **values), small)
-    return found, bool(small or big)
+    return found

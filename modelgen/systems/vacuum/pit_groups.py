@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from operator import itemgetter
 
 from shapely import Geometry
@@ -29,15 +29,25 @@ class Group:
 def pit_groups(houses: list[Connection], pipe: Pipe, head: bool, context: Context) -> list[Group]:
     """The runs of neighbours that cost least in pits, laterals and pumps for low houses.
 
+    A ``head`` pipe has its first pit at its start. Most streets are the same in every trial, and are grouped once.
+    """
+    houses = sorted(houses, key=lambda house: house.chainage_m)
+    lots = tuple((h.chainage_m, h.lateral_m, h.mean_flow_lps, h.place, h.ground_m, h.drain_m) for h in houses)
+    street = (tuple(pipe.vertices), tuple(pipe.ground), pipe.length_m, pipe.pins.whole, head)
+    runs = context.once((_runs, street, lots), partial(_runs, houses, pipe, head, context))
+    return [Group(houses[start:end], at_m) for start, end, at_m in runs]
+
+
+def _runs(houses: list[Connection], pipe: Pipe, head: bool, context: Context) -> list[tuple[int, int, float]]:
+    """The slice of the houses that each pit takes, and its chainage.
+
     A dynamic programme: the best grouping of the first n houses is that of some fewer, and one more pit.
-    A ``head`` pipe has its first pit at its start.
     """
     criteria, rates, price = context.project.standard.sav, context.rates, context.rates.prices.price
     valve = price("machines", "vacuum_valve") * rates.renewal + price("upkeep", "vacuum_valve") * rates.annuity
     pit, pump = price("structures", "valve_pit") + valve, rates.house_pump("grinder_unit")
     metre = price("lot_works", "lateral_m")
 
-    houses = sorted(houses, key=lambda house: house.chainage_m)
     drains_m = [drain_level_m(house, criteria) for house in houses]
     inlet_m = cache(lambda at_m: ground_at(pipe, at_m) - criteria.pit_inlet_depth_m.value)
 
@@ -62,12 +72,12 @@ def pit_groups(houses: list[Connection], pipe: Pipe, head: bool, context: Contex
                     cost += house_cost(index, at_m)
                 options.append((round(before + cost, 2), start, at_m))
         best.append(min(options, key=itemgetter(0)))
-    groups, end = [], len(houses)
+    runs, end = [], len(houses)
     while end:
         _, start, at_m = best[end]
-        groups.append(Group(houses[start:end], at_m))
+        runs.append((start, end, at_m))
         end = start
-    return groups[::-1]
+    return runs[::-1]
 
 
 def middle_m(houses: list[Connection]) -> float:
@@ -107,6 +117,9 @@ def _sites_m(houses: list[Connection], pipe: Pipe, last_m: float, first: bool) -
         return [middle_m(houses)]
     if first:
         return [0.0]
-    wanted_m = (middle_m(houses), houses[0].chainage_m, houses[-1].chainage_m)
-    inside_m = (round(min(at_m, pipe.length_m - _CLEAR_M), 2) for at_m in wanted_m)
-    return list(dict.fromkeys(at_m if at_m >= last_m + _CLEAR_M else last_m for at_m in inside_m))
+    sites_m = []
+    for wanted_m in (middle_m(houses), houses[0].chainage_m, houses[-1].chainage_m):
+        inside_m = round(min(wanted_m, pipe.length_m - _CLEAR_M), 2)
+        if (at_m := inside_m if inside_m >= last_m + _CLEAR_M else last_m) not in sites_m:
+            sites_m.append(at_m)
+    return sites_m
