@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -82,12 +83,14 @@ def _from_structures(network: Network, pipes: list[Pipe], lines: np.ndarray, lim
     xy = np.array([(node.x, node.y) for node in nodes]).reshape(-1, 2)
     points, new = shapely.points(xy), np.array([not node.existing for node in nodes], dtype=bool)
     tree = shapely.STRtree(points)
+
+    def apart(pipe: Pipe, members: np.ndarray) -> np.ndarray:
+        ends_m = np.minimum(*(np.hypot(*(xy[members] - pipe.vertices[at]).T) for at in (0, -1)))
+        return np.asarray((ends_m > AT_NODE_M) & (new[members] | (not pipe.existing)))
+
     for pipe, line in zip(pipes, lines, strict=True):
-        if _is_main(pipe):
-            ends_m = np.minimum(*(np.hypot(*(xy - pipe.vertices[at]).T) for at in (0, -1)))
-            others = np.flatnonzero((ends_m > AT_NODE_M) & (new | (not pipe.existing)))
-            if len(others := _shortlist(tree, line, others)):
-                yield _nearest("manhole_clearance", pipe, line, [nodes[at].id for at in others], points[others], limit)
+        if _is_main(pipe) and len(others := _shortlist(tree, line, partial(apart, pipe))):
+            yield _nearest("manhole_clearance", pipe, line, [nodes[at].id for at in others], points[others], limit)
 
 
 def _from_sewers(pipes: list[Pipe], lines: np.ndarray, crossed: list[Crossing], limit: Criterion) -> Iterator[Found]:
@@ -97,6 +100,7 @@ def _from_sewers(pipes: list[Pipe], lines: np.ndarray, crossed: list[Crossing], 
     if not sewers.any():
         return
     new, tree = np.array([not pipe.existing for pipe in pipes]), shapely.STRtree(lines)
+    new_sewers = sewers & new
     joints = {place for pipe in pipes if pipe.kind == "gravity" for place in (pipe.vertices[0], pipe.vertices[-1])}
     meetings: dict[int, list[Point]] = defaultdict(list)
     for each in crossed:
@@ -106,16 +110,19 @@ def _from_sewers(pipes: list[Pipe], lines: np.ndarray, crossed: list[Crossing], 
         if _is_main(pipe):
             ends = [place for place in (pipe.vertices[0], pipe.vertices[-1]) if place in joints]
             run = open_run(pipe.vertices, ends + meetings[at], limit.value)
-            if not run.is_empty and len(others := _shortlist(tree, run, np.flatnonzero(sewers & (new | new[at])))):
+            if not run.is_empty and len(others := _shortlist(tree, run, (sewers if new[at] else new_sewers).take)):
                 yield _nearest("sewer_clearance", pipe, run, [pipes[i].id for i in others], lines[others], limit)
 
 
-def _shortlist(tree: shapely.STRtree, shape: shapely.Geometry, allowed: np.ndarray) -> np.ndarray:
-    """Some of the ``allowed`` members of a tree, among which is the nearest to a shape."""
-    for reach_m in (5.0, 100.0):
-        if len(near := np.intersect1d(tree.query(shape, "dwithin", reach_m), allowed)):
-            return near
-    return allowed
+def _shortlist(
+    tree: shapely.STRtree, shape: shapely.Geometry, allowed: Callable[[np.ndarray], np.ndarray]
+) -> np.ndarray:
+    """Some members of a tree, among which is the nearest to a shape. ``allowed`` tells which of some members count."""
+    for reach_m in (5.0, 100.0, math.inf):
+        near = np.sort(tree.query(shape, "dwithin", reach_m)) if reach_m < math.inf else np.arange(len(tree.geometries))
+        if len(near := near[allowed(near)]):
+            break
+    return near
 
 
 def _at_crossings(pipes: list[Pipe], crossed: list[Crossing], limit: Criterion) -> Iterator[Found]:

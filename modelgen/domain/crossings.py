@@ -81,7 +81,8 @@ def chainages_at(pipe: Pipe, places: Sequence[Point]) -> Floats:
 
 def outside_levels_m(pipe: Pipe, chainages_m: Floats) -> Floats:
     """Two rows: the underside and the top of a pipe."""
-    return outside_of_m(pipe, np.interp(chainages_m, *zip(*pipe.inverts, strict=True)))
+    marks_m, inverts_m = np.array(pipe.inverts).T
+    return outside_of_m(pipe, np.interp(chainages_m, marks_m, inverts_m))
 
 
 def outside_of_m(pipe: Pipe, inverts_m: Floats) -> Floats:

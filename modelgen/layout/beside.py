@@ -52,7 +52,7 @@ class Surroundings:
         return self._known[key]
 
     def _measured(self, plan: Sequence[Point]) -> tuple[list[shapely.Geometry], int]:
-        line = shapely.LineString(plan)
+        line = shapely.linestrings(plan)
         found = list(self.structures[shapely.distance(line, self.structures) < self.clearance_m])
         crossed = [each.place for each in Legs([plan]).crossing(self._legs)]
         run = open_run(plan, [plan[0], plan[-1], *crossed], self.clearance_m)
@@ -61,11 +61,11 @@ class Surroundings:
         return found, len(crossed)
 
     def lots_over(self, plan: Sequence[Point]) -> np.ndarray:
-        return np.asarray(self.lots.geometries[np.sort(self.lots.query(shapely.LineString(plan), "intersects"))])
+        return np.asarray(self.lots.geometries[np.sort(self.lots.query(shapely.linestrings(plan), "intersects"))])
 
     def rank(self, plan: Sequence[Point]) -> tuple[bool, int, int, float]:
         """Lower is better."""
-        line, (found, crossed) = shapely.LineString(plan), self.in_the_way(plan)
+        line, (found, crossed) = shapely.linestrings(plan), self.in_the_way(plan)
         structures = sum(each.geom_type == "Point" for each in found)
         under_m = shapely.length(shapely.intersection(line, self.lots_over(plan)))
         cost_m = line.length + _CROSSING_M * crossed + _UNDER_A_LOT * (under_m.sum() + len(under_m))
@@ -93,9 +93,9 @@ def _along_left(axis: list[Point], around: Surroundings) -> list[list[Point]]:
         edge = _clockwise(ring, first, last).simplify(_SPARE_M / 2)
         plans.append([axis[0], *((round(x, 2), round(y, 2)) for x, y in edge.coords), axis[-1]])
         if found := around.in_the_way(plans[-1])[0]:
-            band |= _grown([_taken_in(line, each) for each in found], offset_m)
+            band |= _grown(_taken_in(line, found), offset_m)
         elif lots := [lot for lot in around.lots_over(plans[-1]) if reach.contains(lot)]:
-            band |= _grown([_taken_in(line, lot) for lot in lots], _FROM_WALL_M)
+            band |= _grown(_taken_in(line, lots), _FROM_WALL_M)
         else:
             break
     return plans
@@ -113,17 +113,23 @@ def _left_of(line: shapely.LineString, at_m: float, offset_m: float) -> shapely.
 
 def _clockwise(ring: shapely.LinearRing, first: shapely.Point, last: shapely.Point) -> shapely.Geometry:
     """The part of a ring between the places nearest to two points."""
-    xy = list(ring.coords)[:: -1 if ring.is_ccw else 1]
-    once, twice = shapely.LineString(xy), shapely.LineString(xy + xy[1:])
+    xy = shapely.get_coordinates(ring)[:: -1 if ring.is_ccw else 1]
+    once, twice = shapely.linestrings(xy), shapely.linestrings(np.vstack([xy, xy[1:]]))
     from_m, to_m = once.project(first), once.project(last)
     return substring(twice, from_m, to_m if to_m >= from_m else to_m + once.length)
 
 
-def _taken_in(line: shapely.LineString, thing: shapely.Geometry) -> shapely.Geometry:
-    """The ground between the axis and something beside it."""
-    at_m = shapely.line_locate_point(line, shapely.points(shapely.get_coordinates(thing)))
-    base = substring(line, max(at_m.min() - _TAPER_M, 0), at_m.max() + _TAPER_M)
-    return shapely.GeometryCollection([base, thing]).convex_hull
+def _taken_in(line: shapely.LineString, things: list[shapely.Geometry]) -> list[shapely.Geometry]:
+    """The ground between the axis and each thing beside it."""
+    axis = shapely.get_coordinates(line)
+    along_m = np.concatenate([[0], np.hypot(*np.diff(axis, axis=0).T).cumsum()])
+    hulls = []
+    for xy in map(shapely.get_coordinates, things):
+        at_m = shapely.line_locate_point(line, shapely.points(xy))
+        from_m, to_m = max(at_m.min() - _TAPER_M, 0), at_m.max() + _TAPER_M
+        ends = shapely.get_coordinates(shapely.line_interpolate_point(line, [from_m, to_m]))
+        hulls.append(shapely.linestrings(np.vstack([xy, ends, axis[(along_m > from_m) & (along_m < to_m)]])))
+    return list(shapely.convex_hull(hulls))
 
 
 def _short_cut(plan: list[Point], around: Surroundings) -> list[Point]:

@@ -1,6 +1,7 @@
 """From a routing on the streets' axes to a plan that can be built. What was drawn is never moved."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
@@ -10,7 +11,7 @@ import shapely
 from modelgen.domain.crossings import AT_NODE_M
 from modelgen.domain.exhibits import Point
 from modelgen.domain.layout import Layout, LayoutNode, LayoutPipe, nodes_of, pipes_of, redrawn
-from modelgen.domain.network import Network
+from modelgen.domain.network import Network, Pipe
 from modelgen.domain.pipe_lines import between
 from modelgen.domain.site import Project, outlines
 from modelgen.layout.beside import REACH_M, Surroundings, beside
@@ -29,22 +30,26 @@ def with_stations_aside(layout: Layout, drawn: Layout, trial: Network, project: 
     """Move the stations that ``trial`` added to ``drawn`` off the street. One with no plot in reach stays."""
     nodes = nodes_of(layout)
     stations = [node for id_, node in nodes.items() if node.kind in STATION_KINDS and id_ not in drawn.graph]
-    stations = [node for node in stations if node not in _chosen(stations, project)]
+    chosen = _chosen(stations, project)
+    stations = [node for node in stations if node not in chosen]
     if project.site is None or not stations:
         return layout
     standard = project.standard
     setback_m = max(standard.station.min_setback_m.value, standard.gravity.aside_m + _PAST_FOOTWAY_M)
-    plots, work = Plots(project.site, setback_m), _Moves(layout, styles)
-    plans = [shapely.LineString(_plan(pipe, nodes)) for pipe in work.pipes.values()]
+    plots, work, sized = Plots(project.site, setback_m), _Moves(layout, styles), trial.incoming()
+    plans = shapely.STRtree([shapely.LineString(_plan(pipe, nodes)) for pipe in work.pipes.values()])
+    lead_ins: list[shapely.Geometry] = []
     for station in stations:
         place = (station.x, station.y)
-        inlets = [pipe for pipe in work.pipes.values() if pipe.end == station.id and pipe.kind != "force_main"]
+        inlets = [pipe for pipe in work.arriving(station.id) if pipe.kind != "force_main"]
         if plots.is_free(place):
             continue
         starts = [_plan(pipe, work.nodes)[-2] for pipe in inlets]
-        if plot := plots.best(place, starts, shapely.STRtree(plans), *_inlet_limits(station.id, trial, project)):
+        limits = _inlet_limits(station.id, trial, sized.get(station.id, []), project)
+        near = plans.geometries[plans.query(shapely.Point(place), "dwithin", plots.reach_m)]
+        if plot := plots.best(place, starts, shapely.STRtree([*near, *lead_ins]), *limits):
             work.move(station, plot, inlets)
-            plans.append(shapely.LineString([place, plot]))
+            lead_ins.append(shapely.LineString([place, plot]))
     return redrawn(layout, work.nodes.values(), work.pipes.values())
 
 
@@ -55,9 +60,9 @@ def _chosen(stations: list[LayoutNode], project: Project) -> list[LayoutNode]:
     return [min(vacuum, key=lambda node: math.dist((node.x, node.y), (site.x, site.y))) for site in sites]
 
 
-def _inlet_limits(station: str, trial: Network, project: Project) -> tuple[float, float]:
+def _inlet_limits(station: str, trial: Network, arriving: list[Pipe], project: Project) -> tuple[float, float]:
     """How much deeper the sewers of a station may arrive, and the slope that its inlet will need."""
-    sewers = [pipe for pipe in trial.pipes.values() if pipe.end == station and pipe.kind == "gravity"]
+    sewers = [pipe for pipe in arriving if pipe.kind == "gravity"]
     if not sewers:
         return math.inf, 0.0
     criteria = project.standard.sewer(sewers[0].system)
@@ -71,11 +76,19 @@ class _Moves:
     def __init__(self, layout: Layout, styles: Styles) -> None:
         self.nodes, self.pipes = nodes_of(layout), {pipe.id: pipe for pipe in pipes_of(layout)}
         self.names, self.styles = names_beside(layout), styles
+        self._leaving = {pipe.start: id_ for id_, pipe in self.pipes.items()}
+        self._arriving: dict[str, list[str]] = defaultdict(list)
+        for id_, pipe in self.pipes.items():
+            self._arriving[pipe.end].append(id_)
+
+    def arriving(self, station: str) -> list[LayoutPipe]:
+        """The pipes that ended at a station before it was moved."""
+        return [self.pipes[id_] for id_ in self._arriving[station]]
 
     def move(self, station: LayoutNode, plot: Point, inlets: list[LayoutPipe]) -> None:
         """A manhole takes the station's place in the street, and a short sewer leads from it to the plot."""
         place = (station.x, station.y)
-        main = next(pipe for pipe in self.pipes.values() if pipe.start == station.id)
+        main = self.pipes[self._leaving[station.id]]
         at_outlet = math.dist(place, _plan(main, self.nodes)[-1]) <= AT_NODE_M
         sewers = [pipe for pipe in inlets if pipe.kind == "gravity"]
         if sewers and not at_outlet:
@@ -87,8 +100,8 @@ class _Moves:
                     self._lead_in([pipe], between(place, start, MIN_REACH_M / length_m), pipe)
         self.nodes[station.id] = replace(station, x=plot[0], y=plot[1])
         self.pipes[main.id] = replace(main, bends=() if at_outlet else (place, *main.bends))
-        for pipe in list(self.pipes.values()):
-            if pipe.end == station.id and pipe.kind == "force_main":
+        for pipe in self.arriving(station.id):
+            if pipe.kind == "force_main":
                 self.pipes[pipe.id] = replace(pipe, bends=(*pipe.bends, place))
 
     def _lead_in(self, inlets: list[LayoutPipe], place: Point, like: LayoutPipe) -> None:

@@ -23,6 +23,7 @@ class Plots:
 
     def __init__(self, site: Site, setback_m: float) -> None:
         self.site, self.setback_m = site, setback_m
+        self.reach_m = 2 * setback_m + _BEYOND_M[-1] + 1  # no pipe that is farther from a station bears on its plot
         self.streets = shapely.STRtree([street.line for street in site.streets])
         self.lots = shapely.STRtree(outlines(site.parcels))
         shapes = np.array([parcel.geometry for parcel in site.parcels], dtype=object)
@@ -44,7 +45,7 @@ class Plots:
         Args:
             place: On the street's axis.
             inlets: Where the pipes that arrive there start.
-            pipes: All the plans of the layout.
+            pipes: The plans of the layout, or those within ``reach_m``.
             room_m: How much deeper its inlet may lie.
             slope: That of the inlet.
         """

@@ -18,13 +18,18 @@ def _at_least(count: int, mean: float) -> float:
     """P(X ≥ count) for a Poisson variable."""
     if count <= 0 or mean <= 0:
         return float(count <= 0)
-    # Terms far under the mean add nothing.
-    first = max(0, int(mean - 8 * math.sqrt(mean)))
-    term, below = math.exp(first * math.log(mean) - mean - math.lgamma(first + 1)), 0.0
+    first, term = _first_term(mean)
+    below = 0.0
     for number in range(first, count):
         below += term
         term *= mean / (number + 1)
     return max(1 - below, 0.0)
+
+
+def _first_term(mean: float) -> tuple[int, float]:
+    """The least count that is worth adding, and its probability. Terms far under the mean add nothing."""
+    first = max(0, int(mean - 8 * math.sqrt(mean)))
+    return first, math.exp(first * math.log(mean) - mean - math.lgamma(first + 1))
 
 
 def worst_running(pumps: int, mean_running: float, risk: float) -> int:
@@ -34,9 +39,13 @@ def worst_running(pumps: int, mean_running: float, risk: float) -> int:
     (1, 3, 53)
     """
     others = mean_running * (pumps - 1) / pumps
-    count = 1 + int(others)
-    while count < pumps and _at_least(count, others) > risk:
+    if others <= 0:
+        return 1
+    (count, term), below = _first_term(others), 0.0
+    while count <= others or (count < pumps and 1 - below > risk):
+        below += term
         count += 1
+        term *= others / count
     return min(count, pumps)
 
 

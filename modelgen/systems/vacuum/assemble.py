@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
 
@@ -49,31 +48,37 @@ class _Trial:
         self.inflows_lps = accumulate(network, context.flows, self.criteria, pumped_lps)  # by station
         self.pipes = [pipe for pipe in network.downstream_order() if pipe.kind == "vacuum"]
         self.budgets: dict[str, Budget] = {}
-        self._steps = self._lay()
+        self._unlaid = _independent_mains(self.pipes)
+        self._judged = False
 
     def works(self) -> bool:
-        return not self.network.obstacles and all(self._steps) and not self.network.obstacles
+        """Whether it has no obstacle. The first pit that lacks vacuum settles that."""
+        while self._unlaid and not self.network.obstacles:
+            found = self._lay_next()
+            if any(found[id_].spare_m(self.criteria) < 0 for id_ in found if id_ in self.network.pits):
+                return False
+        return not self.network.obstacles and not self._laid().obstacles
 
     def finished(self) -> Network:
         """With all its mains, stations and fittings."""
-        for _ in self._steps:
-            pass
+        self._laid()
         return _finish(self, self.context)
 
-    def _lay(self) -> Iterator[bool]:
-        """Pauses after each independent main, and tells whether all its pits have vacuum enough."""
-        network, criteria = self.network, self.criteria
-        inlet_of: dict[str, str] = {}
-        mains: dict[str, list[Pipe]] = defaultdict(list)
-        for pipe in reversed(self.pipes):
-            inlet_of[pipe.start] = inlet_of.get(pipe.end, pipe.id)
-            mains[inlet_of[pipe.start]].append(pipe)
-        for own in mains.values():
-            found = _lay_main(network, own[::-1], self.context)
-            self.budgets |= found
-            yield all(budget.spare_m(criteria) >= 0 for id_, budget in found.items() if id_ in network.pits)
-        network.obstacles += unplaced_flows(network)
-        network.obstacles += obstacles(network, self.pipes, self.budgets, criteria) if network.pits else []
+    def _lay_next(self) -> dict[str, Budget]:
+        found = _lay_main(self.network, self._unlaid.pop(), self.context)
+        self.budgets |= found
+        return found
+
+    def _laid(self) -> Network:
+        """With all its mains, and their obstacles."""
+        network = self.network
+        while self._unlaid:
+            self._lay_next()
+        if not self._judged:
+            self._judged = True
+            network.obstacles += unplaced_flows(network)
+            network.obstacles += obstacles(network, self.pipes, self.budgets, self.criteria) if network.pits else []
+        return network
 
 
 def vacuum_trial(context: Context, names: Names | None = None) -> Network:
@@ -136,6 +141,16 @@ def chosen_sites(context: Context) -> list[int]:
             raise InputError(context.project.path, f"sav.stations[{number}]", msg("sav.site_far", gap=gap_m))
         sites.append(node)
     return list(dict.fromkeys(sites))
+
+
+def _independent_mains(pipes: list[Pipe]) -> list[list[Pipe]]:
+    """Each pipe that enters a station, with all above it. They stay listed downstream."""
+    inlet_of: dict[str, str] = {}
+    mains: dict[str, list[Pipe]] = defaultdict(list)
+    for pipe in reversed(pipes):
+        inlet_of[pipe.start] = inlet_of.get(pipe.end, pipe.id)
+        mains[inlet_of[pipe.start]].append(pipe)
+    return [own[::-1] for own in mains.values()]
 
 
 def _lay_main(network: Network, pipes: list[Pipe], context: Context) -> dict[str, Budget]:
