@@ -1,17 +1,46 @@
-"""How time and memory grow from 2,000 to 20,000 parcels: `python benchmarks/scaling.py [SYSTEM ...]`."""
+"""How time and memory grow with the town: `python benchmarks/scaling.py [--city] [SYSTEM ...]`.
 
+From 2,040 parcels to 20,000, or with `--city` to 100,000. The larger report is then opened in Chromium.
+"""
+
+import argparse
+import shutil
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from common import design, grid_town, timed
+from playwright.sync_api import sync_playwright
 
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+def opening_s(report):
+    """Until it is loaded and its plan is painted."""
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page()
+        started = time.perf_counter()
+        page.goto(report.as_uri(), timeout=0)
+        page.evaluate("document.getElementById('plan-map')?.scrollIntoView()")
+        page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return time.perf_counter() - started
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--city", action="store_true")
+parser.add_argument("systems", nargs="*", default=["gravity", "rasas", "sap", "sav", "mixed"])
+options = parser.parse_args()
+columns, rows = (100, 100) if options.city else (40, 50)
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
-    projects = [grid_town(folder / "small", 12, 17), grid_town(folder / "large", 40, 50)]
-    print("| System | 2,040 parcels | 20,000 parcels | Ratio | Memory | Status |\n" + "| --- " * 6 + "|")
-    for system in sys.argv[1:] or ["gravity", "rasas", "sap", "sav", "mixed"]:
+    projects = [grid_town(folder / "small", 12, 17), grid_town(folder / "large", columns, rows)]
+    print(f"| System | 2,040 parcels | {10 * columns * rows:,} parcels | Ratio | Memory | Report | Opens in | Status |")
+    print("| --- " * 8 + "|")
+    for system in options.systems:
         (small, first), (large, second) = (design(project, folder / "out", system) for project in projects)
         times = f"{small.seconds:.1f} s | {large.seconds:.1f} s | {large.seconds / small.seconds:.1f}"
-        print(f"| {system} | {times} | {large.memory_mb:.0f} MB | {first['status']}, {second['status']} |", flush=True)
+        report = folder / "out" / "report.html"
+        sizes = f"{large.memory_mb:.0f} MB | {report.stat().st_size / 1e6:.0f} MB | {opening_s(report):.1f} s"
+        print(f"| {system} | {times} | {sizes} | {first['status']}, {second['status']} |", flush=True)
 print(f"--help: {min(timed([sys.executable, '-m', 'modelgen', '--help']).seconds for _ in range(5)):.2f} s")

@@ -1,7 +1,7 @@
 """From checks and runs to a status and its reasons."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from modelgen.checks.serving_size import serving_sizes
 from modelgen.domain.exhibits import Notice
@@ -60,12 +60,15 @@ def assumed_rules(checks: Sequence[Check]) -> list[str]:
     return list(dict.fromkeys(check.rule for check in judged if is_assumed(check.source)))
 
 
-def unevaluated_notices(checks: Sequence[Check]) -> list[Notice]:
-    """One for each rule, with its commonest reason. Where only some elements lack it, it says how many."""
+def unevaluated_notices(checks: Sequence[Check], explained: Container[str] = ()) -> list[Notice]:
+    """One for each rule, with its commonest reason. Where only some elements lack it, it says how many.
+
+    ``explained`` holds the keys of the reasons that another warning gives.
+    """
     totals = Counter(check.rule for check in checks)
     gaps: dict[str, list[Check]] = defaultdict(list)
     for check in checks:
-        if check.status == "not_evaluated":
+        if check.status == "not_evaluated" and not (check.note and check.note.key in explained):
             gaps[check.rule].append(check)
     notices = []
     for rule, rows in gaps.items():

@@ -57,6 +57,8 @@ def show_ending(summary: Mapping[str, Any], folder: Path, language: Language) ->
     if summary["warnings"]:
         print(msg("cli.warnings").text(language))
         _show_list(summary["warnings"], language)
+    if summary.get("daily_runs_left"):
+        print(msg("daily.how").text(language))
     print(msg("cli.report", path=folder / "report.html").text(language))
 
 

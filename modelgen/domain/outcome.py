@@ -18,6 +18,7 @@ Verdict = Literal["complies", "partly_verified", "fails", "not_verified", "infea
 CheckStatus = Literal["pass", "fail", "warn", "not_evaluated"]
 Subject = Literal["pipe", "node", "parcel", "model"]
 SIMPLIFIED = "simplified"
+RUNS_LEFT_OUT = ("daily.skipped", "daily.unrepeated")  # the warnings of what would have taken too long
 
 
 @dataclass(slots=True)

@@ -1,9 +1,10 @@
 """The models that a network needs, and how each is run."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Literal
+from typing import ClassVar, Literal
 
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.lot_lines import as_pressure_sewer
@@ -13,37 +14,75 @@ from modelgen.domain.site import Project
 from modelgen.engines.epanet.pressure_writer import pressure_model
 from modelgen.engines.epanet.run import run_epanet, run_lots
 from modelgen.engines.epanet.station_run import run_stations
-from modelgen.engines.epanet.station_writer import network_routes, station_model
+from modelgen.engines.epanet.station_writer import network_routes, run_hours, station_model
 from modelgen.engines.epanet.vacuum_writer import vacuum_model
 from modelgen.engines.marks import title
+from modelgen.engines.parts import cut, merged
 from modelgen.engines.process import Progress
 from modelgen.engines.swmm.pumping import astray_stations, pump_ids, sharing_stations
 from modelgen.engines.swmm.run import run_swmm
 from modelgen.engines.swmm.writer import Stepping, swmm_model
+from modelgen.engines.workers import EPANET, SWMM, warm
+from modelgen.engines.workload import Cost, bundled, epanet_day_s, on_two_cores_s, stations_s, swmm_day_s
 from modelgen.messages import msg
 
-AUTO_DAY_CONDUITS = 400
-AUTO_DAY_WORK = 2_000_000  # tank cycles in a day × pipes
-_AUTO_STATIONS = 60
-_UNTRIED_STEP_S = 3  # pumps' pulses spoil the balance of long sewers, and a large model is often written without a run
+# Pumps' pulses spoil the balance of long sewers, where a second run costs much.
+_LONG_SEWER_PIPES, _LONG_SEWER_STEP_S = 400, 3
 _LOTS_IN_A_MODEL = 50  # they share nothing, and a run takes time by the square of their number
 _SUFFIXES: dict[Literal["peak", "day"], str] = {"peak": "_peak", "day": ""}
 _EPANET_WRITERS = {"pressure": pressure_model, "vacuum": vacuum_model}
 
+Each = Callable[[Callable[[int], Run], Sequence[int]], Iterable[Run]]  # `map`, or one that works side by side
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """What one run of the engine takes of a model."""
+
+    seconds: float  # estimated
+    pipes: Sequence[str] = ()
+
 
 @dataclass(slots=True)
 class Model:
+    worker: ClassVar[str] = EPANET
+
     file: str
     kind: Literal["peak", "day", "station", "lots"]
     text: str
-    quick: bool  # small enough for `--run auto`
     engine: Callable[[str, Progress | None], Run]
+    parts: Sequence[Part] = ()  # the longest first; none for a run that is always short
     notices: list[Notice] = field(default_factory=list)  # what the user must know of it
 
-    def run(self, progress: Progress | None, settled: Callable[[Run], bool]) -> Run:
-        run = self.engine(self.text, progress)
+    @property
+    def seconds(self) -> float:
+        return on_two_cores_s(part.seconds for part in self.parts)
+
+    def run(
+        self, progress: Progress | None, settled: Callable[[Run], bool], each: Each = map, spare_s: float = math.inf
+    ) -> Run:
+        run = self._in_parts(self.text, progress, each)
         settled(run)  # marks one that cannot be trusted
         return run
+
+    def _in_parts(self, text: str, progress: Progress | None, each: Each) -> Run:
+        texts = cut(text, [part.pipes for part in self.parts])
+        if len(texts) == 1:
+            return self.engine(text, progress)
+        done_s, whole_s = [0.0] * len(texts), sum(part.seconds for part in self.parts)
+        warm(self.worker, whole_s)
+
+        def advance(at: int, fraction: float) -> None:
+            done_s[at] = fraction * self.parts[at].seconds
+            if progress:
+                progress(sum(done_s) / whole_s)
+
+        def run_part(at: int) -> Run:
+            run = self.engine(texts[at], partial(advance, at))
+            advance(at, 1.0)
+            return run
+
+        return merged(list(each(run_part, range(len(texts)))))
 
 
 @dataclass(slots=True)
@@ -61,19 +100,33 @@ class _Trial:
 
 @dataclass(slots=True, kw_only=True)
 class SwmmModel(Model):
+    worker: ClassVar[str] = SWMM
+
     network: Network
     project: Project
     write: Callable[[Stepping], str]
     steppings: Sequence[Stepping]  # the first, and then for longer or at a shorter step
 
-    def run(self, progress: Progress | None, settled: Callable[[Run], bool]) -> Run:
-        """A run that does not settle is made again, and the file keeps the settings of the run that is returned."""
+    def run(
+        self, progress: Progress | None, settled: Callable[[Run], bool], each: Each = map, spare_s: float = math.inf
+    ) -> Run:
+        """A run that does not settle is made again, for no more than an estimated ``spare_s`` in all.
+
+        The file keeps the settings of the run that is returned.
+        """
         trials: list[_Trial] = []
+        refused_s: list[float] = []
 
         def tried(steppings: Sequence[Stepping], folded: Iterable[str]) -> _Trial:
-            for stepping in (replace(each, folded=frozenset(folded)) for each in steppings):
+            nonlocal spare_s
+            for stepping in (replace(one, folded=frozenset(folded)) for one in steppings):
+                cost_s = self.seconds * self.steppings[0].step_s / stepping.step_s if trials else 0.0
+                if cost_s > spare_s:
+                    refused_s.append(cost_s)
+                    continue
+                spare_s -= cost_s
                 text = self.write(stepping) if trials else self.text
-                run = self.engine(text, progress)
+                run = self._in_parts(text, progress, each)
                 astray = astray_stations(self.network, self.project.standard.station, run)
                 trials.append(_Trial(stepping, text, run, settled(run), astray))
                 if trials[-1].settled and not astray:
@@ -83,6 +136,10 @@ class SwmmModel(Model):
         kept = tried(self.steppings, ())
         if self.kind == "day" and not kept.stable:
             kept = self._with_least_folded(kept, tried)
+        if refused_s and not (kept.stable and kept.settled):
+            self.notices.append(Notice(msg("daily.unrepeated", file=self.file, minutes=math.ceil(refused_s[0] / 60))))
+            if kept.astray:
+                kept.run.trouble = kept.run.trouble or msg("daily.astray", ids=", ".join(sorted(kept.astray)))
         self.text, kept.run.seconds = kept.text, sum(trial.run.seconds for trial in trials)
         if wells := [self.network.nodes[id_] for id_ in sorted(kept.stepping.folded)]:
             ids = ", ".join(well.id for well in wells)
@@ -108,48 +165,54 @@ class SwmmModel(Model):
 
 def models_of(network: Network, project: Project, system: str) -> list[Model]:
     """SWMM takes every free-surface pipe. Each other zone is an EPANET model; alone, it is the main model."""
-    sewers = sum(pipe.kind == "gravity" for pipe in network.pipes.values())
-    step_s = 1 if any(pipe.full for pipe in network.pipes.values()) else 5  # full pipes go wrong at longer steps
+    sewers = any(pipe.kind == "gravity" for pipe in network.pipes.values())
     models: list[Model] = []
     for kind, suffix in _SUFFIXES.items():
         if sewers:
-            text = partial(swmm_model, network, project, kind, _title(network, project, system, kind))
-            file, quick = f"model{suffix}.inp", kind == "peak" or sewers * 5 / step_s <= AUTO_DAY_CONDUITS
-            slower = [Stepping(step_s, 120), Stepping(0.5, 60), Stepping(1, 60, damped=True)][kind == "day" :]
-            first_s = min(step_s, _UNTRIED_STEP_S) if network.stations and not quick else step_s
-            steppings, engine = [Stepping(first_s), *slower], partial(run_swmm, file, kind, network)
-            models.append(
-                SwmmModel(
-                    file,
-                    kind,
-                    text(steppings[0]),
-                    quick,
-                    engine,
-                    network=network,
-                    project=project,
-                    write=text,
-                    steppings=steppings,
-                )
-            )
-            if kind == "day" and (sharing := sharing_stations(network)):
-                models[-1].notices.append(Notice(msg("inp.folded_shared", ids=", ".join(sharing))))
+            models.append(_sewer_model(network, project, system, kind))
         for pipe_kind, write in _EPANET_WRITERS.items():
-            for number, pipes in enumerate(_zones(network, pipe_kind, apart=sewers > 0), 1):
+            for number, pipes in enumerate(_zones(network, pipe_kind, apart=sewers), 1):
                 main = not any(model.kind == kind for model in models)
                 file = f"model{suffix}.inp" if main else f"{pipe_kind}_{number}{suffix}.inp"
                 model = write(network, pipes, project, kind, _title(network, project, pipes[0].system, kind))
-                quick = kind == "peak" or _daily_cycles(pipes, project) * len(pipes) <= AUTO_DAY_WORK
-                models.append(Model(file, kind, model, quick, partial(run_epanet, file, kind, network, pipes)))
+                parts = _parts(_mains(pipes), partial(epanet_day_s, project=project)) if kind == "day" else []
+                models.append(Model(file, kind, model, partial(run_epanet, file, kind, network, pipes), parts))
     if network.stations:
         taken, heading = [*network.nodes, *network.pipes], _title(network, project, "station", "worst")
         model, probes = station_model(
             network_routes(network), project.standard.station, taken, heading, project.language
         )
-        # Most of a short run is loading EPANET, which pumped lots need anyway.
-        loaded = bool(network.pumped_lots) and len(network.stations) <= _AUTO_STATIONS
-        quick = loaded or any(other.quick for other in models if other.kind == "day")
-        models.append(Model("stations.inp", "station", model, quick, partial(run_stations, "stations.inp", probes)))
+        parts = [Part(stations_s(len(probes), run_hours(probes)))]
+        models.append(Model("stations.inp", "station", model, partial(run_stations, "stations.inp", probes), parts))
     return models + _lot_models(network, project)
+
+
+def _sewer_model(network: Network, project: Project, system: str, kind: Literal["peak", "day"]) -> SwmmModel:
+    pipes, file = network.pipes.values(), f"model{_SUFFIXES[kind]}.inp"
+    step_s = 1 if any(pipe.full for pipe in pipes) else 5  # full pipes go wrong at longer steps
+    steppings = [Stepping(step_s), Stepping(step_s, 120), Stepping(0.5, 60), Stepping(1, 60, damped=True)]
+    parts, notices = [], []
+    if kind == "day":
+        if network.stations and sum(pipe.kind == "gravity" for pipe in pipes) > _LONG_SEWER_PIPES:
+            step_s = min(step_s, _LONG_SEWER_STEP_S)
+        steppings[:2] = [Stepping(step_s)]
+        parts = _parts(_basins(network), partial(swmm_day_s, step_s=step_s))
+        if sharing := sharing_stations(network):
+            notices.append(Notice(msg("inp.folded_shared", ids=", ".join(sharing))))
+    write = partial(swmm_model, network, project, kind, _title(network, project, system, kind))
+    engine = partial(run_swmm, file, kind, network)
+    return SwmmModel(
+        file,
+        kind,
+        write(steppings[0]),
+        engine,
+        parts,
+        notices,
+        network=network,
+        project=project,
+        write=write,
+        steppings=steppings,
+    )
 
 
 def _lot_models(network: Network, project: Project) -> list[Model]:
@@ -158,13 +221,8 @@ def _lot_models(network: Network, project: Project) -> list[Model]:
     for number, first in enumerate(range(0, len(lots), _LOTS_IN_A_MODEL), 1):
         own, file = as_pressure_sewer(lots[first : first + _LOTS_IN_A_MODEL]), f"lots_{number}.inp"
         text = pressure_model(own, list(own.pipes.values()), project, "day", _title(own, project, "sap", "day"))
-        models.append(Model(file, "lots", text, True, partial(run_lots, file)))
+        models.append(Model(file, "lots", text, partial(run_lots, file)))
     return models
-
-
-def _daily_cycles(pipes: list[Pipe], project: Project) -> float:
-    cycle_l = (project.standard.sav if pipes[0].kind == "vacuum" else project.standard.sap).cycle_volume_l.value
-    return sum(pipe.mean_flow_lps for pipe in pipes if pipe.service) * 86_400 / cycle_l
 
 
 def _title(network: Network, project: Project, system: str, kind: str) -> list[str]:
@@ -174,10 +232,31 @@ def _title(network: Network, project: Project, system: str, kind: str) -> list[s
 def _zones(network: Network, kind: str, apart: bool) -> list[list[Pipe]]:
     """The pipes of one kind, listed downstream: together, or apart by where they discharge."""
     pipes = [pipe for pipe in network.downstream_order() if pipe.kind == kind]
+    return _by_outfall(pipes, lambda last: last.end if apart else "")
+
+
+def _mains(zone: list[Pipe]) -> list[list[Pipe]]:
+    """A zone ends at fixed levels, so the mains that reach them are independent, even where two reach the same."""
+    return _by_outfall(zone, lambda last: last.id)
+
+
+def _basins(network: Network) -> list[list[Pipe]]:
+    """The pipes of the SWMM model, by their outlet."""
+    basins = _by_outfall(network.downstream_order(), lambda last: last.end)
+    modelled = ([pipe for pipe in basin if pipe.kind in ("gravity", "force_main")] for basin in basins)
+    return [basin for basin in modelled if any(pipe.kind == "gravity" for pipe in basin)]
+
+
+def _by_outfall(pipes: Sequence[Pipe], name: Callable[[Pipe], str]) -> list[list[Pipe]]:
+    """Pipes that are listed downstream, grouped by the name of the last one on their way."""
     ends: dict[str, str] = {}
     for pipe in reversed(pipes):
-        ends[pipe.start] = ends.get(pipe.end, pipe.end) if apart else ""
-    zones: dict[str, list[Pipe]] = {}
+        ends[pipe.start] = ends.get(pipe.end, name(pipe))
+    groups: dict[str, list[Pipe]] = {}
     for pipe in pipes:
-        zones.setdefault(ends[pipe.start], []).append(pipe)
-    return list(zones.values())
+        groups.setdefault(ends[pipe.start], []).append(pipe)
+    return list(groups.values())
+
+
+def _parts(groups: list[list[Pipe]], cost: Cost) -> list[Part]:
+    return [Part(cost(pipes), [pipe.id for pipe in pipes]) for pipes in bundled(groups, cost)]

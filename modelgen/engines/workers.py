@@ -111,15 +111,16 @@ _workers: list[Worker] = []
 _changed = Condition()
 
 
-def warm(module: str) -> None:
+def warm(module: str, ahead_s: float = 0.0) -> None:
     """Start a worker, unless there is one, so that it loads its engine while the caller does something else.
 
     Args:
         module: ``SWMM`` or ``EPANET``.
+        ahead_s: How long the runs to come would take one worker. A second is started if they outlast its loading.
     """
+    wanted = 2 if ahead_s > 2 * _LOAD_S[module] and (os.cpu_count() or 1) > 1 else 1
     with _changed:
-        if not _living(module):
-            _workers.append(Worker(module))
+        _workers.extend([Worker(module) for _ in range(wanted - len(_living(module)))])
 
 
 @contextmanager

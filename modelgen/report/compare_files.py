@@ -13,7 +13,7 @@ from modelgen.domain.columns import (
     Column,
 )
 from modelgen.domain.exhibits import Table
-from modelgen.domain.outcome import CheckStatus, Outcome, Verdict
+from modelgen.domain.outcome import RUNS_LEFT_OUT, CheckStatus, Outcome, Verdict
 from modelgen.domain.site import Project
 from modelgen.messages import Language, Message, msg
 from modelgen.processes.helper import aside
@@ -33,7 +33,7 @@ from modelgen.report.page import write_page
 from modelgen.report.price_notes import price_notes
 from modelgen.report.rerun import Rerun
 from modelgen.report.sheet import Sheet, make_sheet, table_sheet, write_csv
-from modelgen.report.summary import design_summary, write_summary
+from modelgen.report.summary import daily_runs_left, design_summary, write_summary
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,7 +165,14 @@ def _warnings(contest: Contest) -> list[Message]:
     # Groundwater weighs on the gravity sewers, whichever alternative wins.
     wet = infiltration_notices(contest.outcomes["gravity"].network, contest.project)
     others = [notice for notice in shown.notices if not wet or notice.message.key != wet[0].message.key]
-    return [*notes.values(), *(notice.message for notice in [*wet, *others])]
+    skipped = [  # of every system, since a run that was not made could have ruled a rival out
+        msg("daily.of_system", system=Message(f"term.{outcome.name}"), what=notice.message)
+        for outcome in contest.outcomes.values()
+        for notice in outcome.notices
+        if notice.message.key in RUNS_LEFT_OUT
+    ]
+    rest = (notice.message for notice in [*wet, *others] if notice.message.key not in RUNS_LEFT_OUT)
+    return [*skipped, *notes.values(), *rest]
 
 
 def comparison_summary(contest: Contest, language: Language) -> dict[str, Any]:
@@ -184,6 +191,7 @@ def comparison_summary(contest: Contest, language: Language) -> dict[str, Any]:
         "currency": contest.outcomes["gravity"].cost.currency,
         "systems": [{c.name: c.value(entrant) for c in _SYSTEMS} for entrant in _entrants(contest, language)],
         "trusted": all(outcome.verdict != "not_verified" for outcome in contest.outcomes.values()),
+        "daily_runs_left": any(map(daily_runs_left, contest.outcomes.values())),
         "warnings": [warning.text(language) for warning in _warnings(contest)],
     }
 

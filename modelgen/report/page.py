@@ -1,5 +1,6 @@
 """The template environment that every HTML report shares. See ``templates/report/macros.html``."""
 
+from dataclasses import replace
 from functools import cache, partial
 from html import escape
 from pathlib import Path
@@ -12,10 +13,14 @@ from modelgen.report.blocks import Blocks
 from modelgen.report.charts import chart_figure
 from modelgen.report.contents import Badge, Cell, Grid, Maths, raised
 from modelgen.report.findings import by_rule, value_and_limit
+from modelgen.report.packing import packed
 from modelgen.report.price_notes import price_notes, sourced_line
 from modelgen.resources import TEMPLATES
 
 _TEMPLATES = TEMPLATES / "report"
+# A browser takes seconds over many more than these.
+_LONG_TABLE_ROWS, _OPEN_ROWS = 2500, 500
+_PLAIN_CHARACTERS = 2_000_000
 
 
 def write_page(template: str, path: Path, language: Language, **context: object) -> None:
@@ -42,7 +47,8 @@ def _environment(language: Language) -> Environment:
         by_rule=by_rule,
         chart_figure=partial(chart_figure, language=language),
         fixed=make.fixed,
-        html_table=_html_table,
+        folded=partial(_folded, make=make),
+        html_table=partial(_html_table, make=make),
         price_notes=price_notes,
         sourced_line=sourced_line,
         shown=make.shown,
@@ -67,7 +73,23 @@ def _html_cell(cell: Cell) -> str:
     return f'{escape(cell.text)} <span class="note">{escape(cell.remark)}</span>'.lstrip()
 
 
-def _html_table(grid: Grid) -> Markup:
+def _folded(contents: Markup, summary: str, make: Blocks, heavy: bool = False) -> Markup:
+    """Hidden until it is asked for. What is heavy is packed too, so that the browser does not read it before then."""
+    if heavy or len(contents) > _PLAIN_CHARACTERS:
+        contents = Markup('<script type="text/plain" class="packed">{}</script>').format(packed(contents))
+    fold = Markup('<details><summary>{} <span class="screen">{}</span></summary>{}</details>')
+    return fold.format(summary, make.say("contents.unfold"), contents)
+
+
+def _html_table(grid: Grid, make: Blocks) -> Markup:
+    if len(grid.rows) <= _LONG_TABLE_ROWS or grid.totals:
+        return _whole_table(grid)
+    first, rest = (replace(grid, rows=rows) for rows in (grid.rows[:_OPEN_ROWS], grid.rows[_OPEN_ROWS:]))
+    summary = make.say("large.more_rows", count=len(rest.rows))
+    return _whole_table(first) + _folded(_whole_table(rest), summary, make, heavy=True)
+
+
+def _whole_table(grid: Grid) -> Markup:
     """Built here because a template is slow over thousands of rows."""
     # Most cells of a table of data are numbers, so there it is the text that is marked.
     number, text = ("", ' class="t"') if grid.style == "data" else (' class="n"', "")

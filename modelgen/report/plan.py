@@ -1,5 +1,6 @@
-"""The plan of the report: SVG paths, and the data that its script colours and picks from."""
+"""The plan of the report: the data that its script draws, colours and picks from."""
 
+import json
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,6 +15,7 @@ from modelgen.domain.pipe_lines import road_crossings
 from modelgen.messages import Language, Message, marked, msg
 from modelgen.report.background import Backdrop
 from modelgen.report.drawing import ticks
+from modelgen.report.packing import packed
 from modelgen.report.palette import (
     BOX_COLOUR,
     CONNECTION_COLOURS,
@@ -23,11 +25,13 @@ from modelgen.report.palette import (
     SIZE_COLOURS,
     STATUS_COLOURS,
 )
+from modelgen.report.plan_tiles import Tile, tiles
 from modelgen.report.profiles import Profile
 from modelgen.report.readings import LOT_KINDS, MAJOR_KINDS, service_pipes
 from modelgen.report.sheet import Sheet, figure, formatter, heading, word
 
 _MISSING = "#757575"
+_PLAIN_ROWS = 3000  # the values of any more elements are packed until one is asked for
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +41,8 @@ class Marks:
     label: str
     colour: str
     size: float
-    path: str
+    tiles: list[Tile]
+    minor: bool = False  # left out of a view that holds too many
     hollow: bool = False
 
 
@@ -45,8 +50,7 @@ class Marks:
 class Plan:
     """Coordinates are metres from the top left corner, with y downwards."""
 
-    backdrop: dict[str, str]  # style → path
-    pipes: list[tuple[str, str, str]]  # (style, colour, path)
+    backdrop: list[str]  # the styles of its layers, which come before the marks in data["layers"]
     marks: list[Marks]
     data: dict[str, Any]
 
@@ -80,11 +84,8 @@ def network_plan(
     xs, ys = zip(*framed, strict=True)
     left, top = min(xs), max(ys)
 
-    def path(lines: Iterable[Sequence[Point]]) -> str:
-        return "".join(["M" + " ".join([f"{x - left:.1f} {top - y:.1f}" for x, y in ln]) for ln in lines])
-
-    def dots(label: str, colour: str, size: float, places: Sequence[Point]) -> Marks:
-        return Marks(label, colour, size, "".join([f"M{x - left:.1f} {top - y:.1f}h0" for x, y in places]))
+    def dots(label: str, colour: str, size: float, places: Sequence[Point], minor: bool = False) -> Marks:
+        return Marks(label, colour, size, tiles(([place] for place in places), (left, top)), minor)
 
     def local(points: Iterable[Point]) -> list[Point]:
         return [(round(x - left, 1), round(top - y, 1)) for x, y in points]
@@ -93,20 +94,28 @@ def network_plan(
     for status, colour in CONNECTION_COLOURS.items():
         places = [c.place for c in network.connections if c.status == status and c.place]
         label = Message(f"report.parcel_{status}").text(language)
-        marks.append(dots(label, colour, 5 if status == "unserved" else 2.5, places))
+        marks.append(dots(label, colour, 5 if status == "unserved" else 2.5, places, status != "unserved"))
     marks.append(dots(Message("report.warned_place").text(language), "#f0b42999", 9, spots))
     marks.append(dots(msg("capacity.added_here").text(language), "#c2185b", 14, added))
     for kind, colour in (NODE_COLOURS | {"inspection_box": BOX_COLOUR}).items():
         label, nodes = word("kind", kind, language), [node for node in network.nodes.values() if node.structure == kind]
         new, old = ([(node.x, node.y) for node in nodes if node.existing == state] for state in (False, True))
-        marks.append(dots(label, colour, 12 if kind in MAJOR_KINDS else 3.5, new))
+        minor = kind not in MAJOR_KINDS
+        marks.append(dots(label, colour, 3.5 if minor else 12, new, minor))
         label = msg("existing.kind", kind=label).text(language)
-        marks.append(replace(dots(label, colour, 12 if kind in MAJOR_KINDS else 7, old), hollow=True))
+        marks.append(replace(dots(label, colour, 7 if minor else 12, old, minor), hollow=True))
     failing = zip(network.nodes.values(), sheets["nodes"].column("status"), strict=True)
     places = [(node.x, node.y) for node, status in failing if status == "fail"]
     marks.append(dots(Message("report.failing_node").text(language), STATUS_COLOURS["fail"], 8, places))
+    marks = [mark for mark in marks if mark.tiles]
 
+    laterals = [lateral_plan(c) for c in network.connections if c.place and c.tap and c.place != c.tap]
+    lines = {"keep-out": zones, "parcels": parcels, "streets": streets, "laterals": laterals}
+    lines["roadway"] = road_crossings(network)
+    layers = {style: tiles(own, (left, top)) for style, own in lines.items() if own}
     services = service_pipes(network)
+    styles = [("service" if p.id in services else p.kind) + " existing" * p.existing for p in network.pipes.values()]
+    used = list(dict.fromkeys(styles))
     on_profile = {pipe.id: at for at, profile in enumerate(profiles) for pipe in profile.pipes}
     labelled = [
         (node.id, *local([(node.x, node.y)])[0], node.kind in MAJOR_KINDS) for node in named_nodes(network, profiles)
@@ -116,29 +125,22 @@ def network_plan(
         "scaled": scaled,
         "labels": sorted(labelled, key=lambda label: not label[-1]),
         "modes": [*first_modes, *_modes(sheets["pipes"], language)],
+        "layers": [
+            *({"tiles": own, "minor": style in ("parcels", "laterals")} for style, own in layers.items()),
+            *({"tiles": mark.tiles, "minor": mark.minor} for mark in marks),
+        ],
+        "styles": used,
         "pipes": _values(sheets["pipes"], language)
         | {
             "shapes": [local(pipe.vertices) for pipe in network.pipes.values()],
+            "styles": [used.index(style) for style in styles],
+            "failing": [at for at, status in enumerate(sheets["pipes"].column("status")) if status == "fail"],
             "profiles": [on_profile.get(name) for name in network.pipes],
         },
         "nodes": _values(sheets["nodes"], language)
         | {"shapes": local((node.x, node.y) for node in network.nodes.values())},
     }
-    laterals = [lateral_plan(c) for c in network.connections if c.place and c.tap and c.place != c.tap]
-    return Plan(
-        {"keep-out": path(zones), "parcels": path(parcels), "streets": path(streets), "laterals": path(laterals)}
-        | {"roadway": path(road_crossings(network))},
-        [
-            (
-                ("service" if p.id in services else p.kind) + " existing" * p.existing,
-                PIPE_COLOURS[p.kind],
-                path([p.vertices]),
-            )
-            for p in network.pipes.values()
-        ],
-        [mark for mark in marks if mark.path],
-        data,
-    )
+    return Plan(list(layers), marks, data)
 
 
 def named_nodes(network: Network, profiles: Sequence[Profile]) -> list[Node]:
@@ -151,9 +153,12 @@ def _values(sheet: Sheet, language: Language) -> dict[str, Any]:
     """What a click shows."""
     shown = sheet.select([column for column in sheet.columns if column.name != "system"]).filled().in_words(language)
     cells = [list(map(formatter(column, language), shown.column(column.name))) for column in shown.columns]
+    rows = list(zip(*cells, strict=True))
+    rest = rows[_PLAIN_ROWS:]
     return {
         "headings": [heading(name, language) for name in shown.names],
-        "rows": list(zip(*cells, strict=True)),
+        "rows": rows[:_PLAIN_ROWS],
+        "packed": packed(json.dumps(rest, separators=(",", ":"))) if rest else "",
     }
 
 

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from modelgen.checks.verdict import assumed_rules
 from modelgen.costs.price_file import load_prices
 from modelgen.domain.exhibits import Notice
-from modelgen.domain.outcome import Check, Outcome, Run, Status, verdict_of
+from modelgen.domain.outcome import RUNS_LEFT_OUT, Check, Outcome, Run, Status, verdict_of
 from modelgen.domain.site import Project
 from modelgen.messages import Language, Message, render
 from modelgen.report.readings import check_counts, greatest_depth_m, works
@@ -55,6 +55,7 @@ def design_summary(outcome: Outcome, language: Language) -> dict[str, Any]:
         **verdict_summary(outcome, outcome.project.standard, outcome.runs, language),
         "name": outcome.project.name,
         "system": outcome.system,
+        "daily_runs_left": daily_runs_left(outcome),
         "crs": outcome.project.crs,
         "parcels": {
             "total": len(network.connections),
@@ -81,6 +82,12 @@ def design_summary(outcome: Outcome, language: Language) -> dict[str, Any]:
             "prices_id": _prices_id(outcome.project),
         },
     }
+
+
+def daily_runs_left(outcome: Outcome) -> bool:
+    """Whether ``run="day"`` would simulate more than was."""
+    told = any(notice.message.key in RUNS_LEFT_OUT for notice in outcome.notices)
+    return told or 0 < len(outcome.runs) < len(outcome.models)
 
 
 def _prices_id(project: Project) -> str:

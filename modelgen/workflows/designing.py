@@ -45,8 +45,8 @@ def design(
         project: A project, or the path of its file.
         system: ``gravity``, ``rasas``, ``sap``, ``sav`` or ``mixed``. Default: the layout's, else ``gravity``.
         layout: A layout to keep, or the path of its file. It takes the place of any that the project names.
-        run: ``peak`` simulates the design flows, ``day`` also 24 hours, ``auto`` the day on small models only, and
-            ``none`` nothing.
+        run: ``peak`` simulates the design flows, ``day`` also 24 hours, ``auto`` the days that take under a
+            minute, and ``none`` nothing.
         effort: ``quick`` skips the layout search.
         submission: The result's ``write`` then adds the plan sheets and the Word report, under ``submission``.
         lang: ``es`` or ``en``. Default: the project's language.

@@ -12,12 +12,12 @@ from modelgen.checks.inputs import input_checks
 from modelgen.checks.keep_out import keep_out_checks
 from modelgen.checks.laterals import lateral_checks
 from modelgen.checks.small_stations import small_station_checks
-from modelgen.checks.verdict import unevaluated_notices, verdict
+from modelgen.checks.verdict import verdict
 from modelgen.costs.quantities import price_network
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.layout import Layout, nodes_of, pipes_of
 from modelgen.domain.network import Network
-from modelgen.domain.outcome import Check, Outcome
+from modelgen.domain.outcome import RUNS_LEFT_OUT, Check, Outcome
 from modelgen.domain.sealing import sealed
 from modelgen.engines.marks import retitled
 from modelgen.engines.models import models_of
@@ -35,7 +35,7 @@ from modelgen.systems.sizing import size
 from modelgen.systems.station import station_notices
 from modelgen.systems.system import Proposal
 from modelgen.workflows.options import RunMode, Teller, speaking
-from modelgen.workflows.simulating import simulate
+from modelgen.workflows.simulating import gap_notices, simulate
 
 
 def design_outcome(context: Context, system: str, run: RunMode, teller: Teller) -> Outcome:
@@ -74,6 +74,7 @@ def _as_own(outcome: Outcome, system: str, layout: Layout, context: Context) -> 
         *shared_line_notices(network, layout),
         *outcome.notices,
     ]
+    notices.sort(key=lambda notice: notice.message.key not in RUNS_LEFT_OUT)  # the console lists only the first few
     return replace(outcome, system=system, layout=layout, models=models, notices=notices)
 
 
@@ -110,7 +111,7 @@ def _judged(proposal: Proposal, context: Context, system: str, run: RunMode, tel
             *network.notices,
             *(notice for model in models for notice in model.notices),
             *plan_notices,
-            *unevaluated_notices(checks),
+            *gap_notices(models, runs, checks, run),
         ],
     )
 

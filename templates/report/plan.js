@@ -1,9 +1,12 @@
-// Pans, zooms, colours and picks from the plan. Users' text only ever goes through textContent.
+// Draws, pans, zooms, colours and picks from the plan. Users' text only ever goes through textContent.
 (() => {
   const WIDTH = 1000, ON_SCREEN = 720, ON_PAPER = 1180, REACH = 12;
+  const CROWD = 8000;  // more lots or lesser structures than this in one view are a slow blur
   const part = (name) => document.getElementById("plan-" + name);
   const data = JSON.parse(part("data").textContent);
-  const map = part("map"), overlay = part("overlay"), paths = [...part("pipes").children];
+  const map = part("map"), overlay = part("overlay");
+  const failing = new Set(data.pipes.failing), styleOf = (at) => data.styles[data.pipes.styles[at]];
+  let pipesInView = [], drawnPipes = "", asked = 0;
   let scale, left, top, drag = null, waiting = false, printing = false, fitted = "", height = ON_SCREEN;
 
   function add(parent, tag, text, attributes = {}) {
@@ -20,12 +23,65 @@
     return [point.x, point.y];
   }
 
+  // Whether a box in metres reaches the view, or comes near enough for a dot to show.
+  const meets = (x0, y0, x1, y1) =>
+    left + x1 * scale > -REACH && left + x0 * scale < WIDTH + REACH &&
+    top + y1 * scale > -REACH && top + y0 * scale < height + REACH;
+
+  function reaches(shape) {
+    let x0 = Infinity, y0 = Infinity, x1 = -Infinity, y1 = -Infinity;
+    for (const point of shape) {
+      x0 = Math.min(x0, point[0]); x1 = Math.max(x1, point[0]);
+      y0 = Math.min(y0, point[1]); y1 = Math.max(y1, point[1]);
+    }
+    return meets(x0, y0, x1, y1);
+  }
+
+  // Each of these two says whether it left anything out.
+  function drawLayers() {
+    let thinned = false;
+    for (const path of map.querySelectorAll("[data-layer]")) {
+      const layer = data.layers[path.dataset.layer];
+      let tiles = layer.tiles.filter(([x0, y0, x1, y1]) => meets(x0 / 10, y0 / 10, x1 / 10, y1 / 10));
+      if (layer.minor && tiles.length > 4 && tiles.reduce((count, tile) => count + tile[4], 0) > CROWD) {
+        [tiles, thinned] = [[], true];
+      }
+      if (path.tiles?.length === tiles.length && tiles.every((tile, at) => tile === path.tiles[at])) continue;
+      path.tiles = tiles;
+      path.setAttribute("d", tiles.map((tile) => tile[5]).join(""));
+    }
+    return thinned;
+  }
+
+  function drawPipes() {
+    const { shapes } = data.pipes, mode = data.modes[part("mode").selectedIndex], paths = new Map();
+    const all = [...shapes.keys()].filter((at) => reaches(shapes[at]));
+    const mains = all.filter((at) => !styleOf(at).startsWith("service") || failing.has(at));
+    pipesInView = all.length - mains.length > CROWD ? mains : all;
+    const wanted = mode?.key + pipesInView;
+    if (wanted !== drawnPipes) {
+      drawnPipes = wanted;
+      for (const at of pipesInView) {
+        // Force mains go over the sewers of their street, and what fails over all.
+        const rank = failing.has(at) ? 2 : +styleOf(at).startsWith("force_main");
+        const look = [rank, styleOf(at), mode.legend[mode.classes[at]][1]].join("|");
+        paths.set(look, (paths.get(look) ?? "") + "M" + shapes[at].join(" "));
+      }
+      part("pipes").replaceChildren();
+      for (const look of [...paths.keys()].sort()) {
+        const [, style, stroke] = look.split("|");
+        add(part("pipes"), "path", "", { class: style, stroke, d: paths.get(look) });
+      }
+    }
+    return pipesInView !== all;
+  }
+
   function drawArrows() {
     let path = "";
-    for (const [at, shape] of data.pipes.shapes.entries()) {
+    for (const at of pipesInView) {
       // A force main often shares a street with a sewer that flows the other way.
-      if (paths[at].classList.contains("force_main")) continue;
-      const middle = shape.length >> 1;
+      if (styleOf(at).startsWith("force_main")) continue;
+      const shape = data.pipes.shapes[at], middle = shape.length >> 1;
       const [ax, ay] = onScreen(shape[middle - 1]), [bx, by] = onScreen(shape[middle]);
       const length = Math.hypot(bx - ax, by - ay), x = (ax + bx) / 2, y = (ay + by) / 2;
       if (length < 28 || !inView([x, y])) continue;
@@ -62,6 +118,7 @@
   function draw() {
     waiting = false;
     part("world").setAttribute("transform", `translate(${left} ${top}) scale(${scale})`);
+    part("thinned").hidden = ![drawLayers(), drawPipes()].includes(true);
     overlay.replaceChildren();
     drawArrows();
     drawLabels();
@@ -103,7 +160,6 @@
   function colour() {
     const mode = data.modes[part("mode").selectedIndex], legend = part("legend");
     if (!mode) return;
-    paths.forEach((path, at) => path.setAttribute("stroke", mode.legend[mode.classes[at]][1]));
     legend.replaceChildren();
     add(legend, "b", mode.name);
     for (const [label, paint] of mode.legend) {
@@ -139,8 +195,25 @@
 
   const outline = (layer, at) => layer === data.pipes ? layer.shapes[at] : [layer.shapes[at], layer.shapes[at]];
 
-  function show(layer, at) {
-    const values = part("values");
+  async function unpackRows(layer) {
+    if (!layer.packed) return;
+    layer.rows = await (layer.whole ??= unpacked(layer.packed).then((rest) => layer.rows.concat(JSON.parse(rest))));
+  }
+
+  async function profileOf(number) {
+    const id = "profile-" + number, packed = document.querySelector("#profiles .packed");
+    if (document.getElementById(id) || number == null || !packed) return document.getElementById(id)?.cloneNode(true);
+    const markup = await markupOf(packed), start = markup.indexOf(`<figure id="${id}"`);
+    const holder = document.createElement("div");
+    holder.innerHTML = markup.slice(start, markup.indexOf("</figure>", start));
+    return holder.firstChild;
+  }
+
+  async function show(layer, at) {
+    const values = part("values"), turn = ++asked;
+    if (layer && !layer.rows[at]) await unpackRows(layer);
+    const profile = await profileOf(layer?.profiles?.[at]);
+    if (turn !== asked) return;  // a later click has been answered
     values.replaceChildren();
     values.hidden = !layer;
     part("profile").replaceChildren();
@@ -153,13 +226,13 @@
       add(row, "td", layer.headings[column]);
       add(row, "td", value);
     });
-    const profile = document.getElementById("profile-" + layer.profiles?.[at]);
-    if (profile) part("profile").appendChild(profile.cloneNode(true)).removeAttribute("id");
+    if (profile) part("profile").appendChild(profile).removeAttribute("id");
   }
 
-  function find() {
+  async function find() {
     const name = part("find").value.trim().toLowerCase();
     for (const layer of [data.pipes, data.nodes]) {
+      await unpackRows(layer);
       const at = layer.rows.findIndex((row) => row[0].toLowerCase() === name);
       if (at < 0) continue;
       centre(outline(layer, at)[0], Math.max(scale, 2));
@@ -192,7 +265,7 @@
   part("in").onclick = () => zoom(1.6);
   part("out").onclick = () => zoom(1 / 1.6);
   part("fit").onclick = fit;
-  part("mode").onchange = colour;
+  part("mode").onchange = () => { colour(); draw(); };
   part("find").onchange = find;
   addEventListener("beforeprint", () => setPrinting(true));
   addEventListener("afterprint", () => setPrinting(false));

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from modelgen.domain.exhibits import Chart, Exhibit, Series
+from modelgen.domain.exhibits import Chart, Series
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import DailySeries, LinkResult, NodeResult, Run
 from modelgen.engines.child import SERIES
@@ -36,7 +36,7 @@ def run_epanet(
         kind: A snapshot at the peak, or a day.
         network: The whole network.
         pipes: The zone.
-        model: The model's text.
+        model: The text of the model, or of a part of it.
         progress: Called with the fraction done.
 
     Returns:
@@ -50,7 +50,9 @@ def run_epanet(
         if not run.trouble:
             read_results(run, reply.data)
         if not run.trouble and kind == "day":
-            run.exhibits = _daily_charts(np.array(reply.data["trace"]), network, tanks, trunk)
+            trace, held = np.array(reply.data["trace"]), [tank for tank in tanks if tank in run.nodes]
+            run.exhibits += [_level_chart(trace, network, held)] if held else []
+            run.exhibits += [_main_chart(trace, trunk)] if trunk.id in run.links else []
             run.series = _daily_series(reply.folder / SERIES, network)
     return run
 
@@ -109,25 +111,29 @@ def _most_within(times_s: Sequence[int], window_s: int) -> int:
     return max(bisect_left(times_s, time_s + window_s) - index for index, time_s in enumerate(times_s))
 
 
-def _daily_charts(trace: np.ndarray, network: Network, tanks: Sequence[str], trunk: Pipe) -> list[Exhibit]:
-    hours, events_h = np.linspace(0, trace[-1, 0] / 3600, _CHART_POINTS), trace[:, 0] / 3600
+def _times_h(trace: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of a chart's points, and of the events."""
+    return np.linspace(0, trace[-1, 0] / 3600, _CHART_POINTS), trace[:, 0] / 3600
+
+
+def _level_chart(trace: np.ndarray, network: Network, tanks: Sequence[str]) -> Chart:
+    hours, events_h = _times_h(trace)
     levels = [
         Series(
             tank, hours.tolist(), (np.interp(hours, events_h, trace[:, column]) - network.nodes[tank].invert_m).tolist()
         )
         for column, tank in enumerate(tanks, 1)
     ]
-    # The greatest flow in each minute, so that short runs show.
+    return Chart(msg("engine.tank_levels"), msg("engine.hours"), msg("engine.level_m"), levels)
+
+
+def _main_chart(trace: np.ndarray, trunk: Pipe) -> Chart:
+    """The greatest flow in each minute, so that short runs show."""
+    hours, events_h = _times_h(trace)
     firsts = np.searchsorted(events_h, hours, "right") - 1
     flow_lps = np.maximum.reduceat(trace[:, -1], firsts).tolist()
     if trunk.kind == "pressure":
         series = Series(trunk.id, hours.tolist(), [velocity_ms(flow, trunk.diameter_mm / 1000) for flow in flow_lps])
-        main = Chart(msg("engine.main_velocity"), msg("engine.hours"), msg("engine.velocity_ms"), [series])
-    else:
-        main = Chart(
-            msg("engine.main_flow"),
-            msg("engine.hours"),
-            msg("engine.flow_lps"),
-            [Series(trunk.id, hours.tolist(), flow_lps)],
-        )
-    return [Chart(msg("engine.tank_levels"), msg("engine.hours"), msg("engine.level_m"), levels), main]
+        return Chart(msg("engine.main_velocity"), msg("engine.hours"), msg("engine.velocity_ms"), [series])
+    series = Series(trunk.id, hours.tolist(), flow_lps)
+    return Chart(msg("engine.main_flow"), msg("engine.hours"), msg("engine.flow_lps"), [series])

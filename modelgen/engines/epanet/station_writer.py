@@ -39,6 +39,7 @@ class Probe:
     station: Station
     inflow_lps: float
     pump: str
+    cycle_h: float
 
 
 def network_routes(network: Network) -> list[Route]:
@@ -60,7 +61,7 @@ def station_model(
     hazen_williams = criteria.friction.value == "hazen_williams"
     sections = Sections(taken, 150 if hazen_williams else 0.0015, language)
     constant = sections.pattern("constant", [1.0], msg("inp.constant"))
-    probes, hours = [], 1.0
+    probes = []
     for route in routes:
         station = route.station
         main = ForceMain.of(station, criteria)
@@ -69,8 +70,7 @@ def station_model(
         cycle_lps = running_point(station.pump_curve, station.duty_pumps, main, middle_m)[0]
         # A pump near its shut-off head must still be able to empty the well.
         inflow_lps = min(cycle_lps / 2, 0.75 * station.operating_flow_lps)
-        if inflow_lps:
-            hours = max(hours, _CYCLES * sum(cycle_times_min(station.useful_volume_m3, inflow_lps, cycle_lps)) / 60)
+        cycle_min = sum(cycle_times_min(station.useful_volume_m3, inflow_lps, cycle_lps)) if inflow_lps else 0.0
         full_m = max(station.ground_m, station.start_m + 1) - station.floor_m
         place, level_m = route.plan[0], station.start_m - station.floor_m
         label = tag("lift_station", peak=station.peak_inflow_lps, fed=inflow_lps, solids=station.solids)
@@ -79,10 +79,14 @@ def station_model(
         sections.inflow(station.id, place, station.floor_m, inflow_lps, constant)
         pump, joint = _pumps(sections, route, main)
         _main(sections, route, main, joint)
-        probes.append(Probe(station, inflow_lps, pump))
+        probes.append(Probe(station, inflow_lps, pump, cycle_min / 60))
     headloss = "H-W" if hazen_williams else "D-W"
     notes = [msg("inp.note_stations")]
-    return sections.text(title, notes, math.ceil(min(hours, _MAX_HOURS)), headloss, step=_STEP), probes
+    return sections.text(title, notes, run_hours(probes), headloss, step=_STEP), probes
+
+
+def run_hours(probes: Iterable[Probe]) -> int:
+    return math.ceil(min(max([1.0, *(_CYCLES * probe.cycle_h for probe in probes)]), _MAX_HOURS))
 
 
 def _pumps(sections: Sections, route: Route, main: ForceMain) -> tuple[str, str]:

@@ -38,8 +38,8 @@ class _Tally:
         self.running = np.zeros(links, dtype=bool)
         self.starts: dict[int, list[int]] = {}
         self.first_head = self.head = self.flow = np.zeros(0)
-        self.traced_nodes = [self.node_ids.index(id_) for id_ in job.get("nodes", ())]
-        self.traced_links = [self.link_ids.index(id_) for id_ in job.get("links", ())]
+        self.traced_nodes = [self.node_ids.index(id_) for id_ in job.get("nodes", ()) if id_ in self.node_ids]
+        self.traced_links = [self.link_ids.index(id_) for id_ in job.get("links", ()) if id_ in self.link_ids]
         self.trace: list[list[float]] = []
 
     def add(self, time_s: int, step_s: int, head: np.ndarray, flow: np.ndarray) -> None:
@@ -123,8 +123,8 @@ def work(job: Job, progress: Callable[[float], None]) -> Job:
     """Run the model in the working folder.
 
     Args:
-        job: ``nodes`` and ``links`` are traced at every event. ``hours`` shortens the run, ``describe`` asks for the
-            model as the engine read it, and ``series`` for a file of every element's course.
+        job: ``nodes`` and ``links`` are traced at every event, if the model has them. ``hours`` shortens the run,
+            ``describe`` asks for the model as the engine read it, and ``series`` for a file of every element's course.
         progress: Called with the fraction done.
 
     Returns:

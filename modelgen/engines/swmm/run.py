@@ -12,13 +12,13 @@ from modelgen.domain.outcome import DailySeries, LinkResult, NodeResult, Run
 from modelgen.domain.pipe_lines import main_of
 from modelgen.engines.child import OUTPUT
 from modelgen.engines.objects import load_swmm_api
+from modelgen.engines.parts import CHARTED
 from modelgen.engines.process import Progress, engine_run
 from modelgen.engines.swmm.pumping import pump_ids
 from modelgen.engines.workers import SWMM
 from modelgen.messages import msg
 
 WORKER = SWMM
-_CHARTED = 4
 
 
 def run_swmm(
@@ -30,7 +30,7 @@ def run_swmm(
         file: The model's name.
         kind: The steady peak, or a day.
         network: The whole network.
-        model: The model's text.
+        model: The text of the model, or of a part of it.
         progress: Called with the fraction done.
 
     Returns:
@@ -89,7 +89,7 @@ def _daily_series(output: Any, network: Network) -> DailySeries:
     # A folded main carries what its station's pumps deliver, the standby one included.
     outgoing = network.outgoing()
     for well, pumps in pump_ids(network).items():
-        if pumps.duty[0] not in flows:
+        if well in heads and pumps.duty[0] not in flows:
             main = [pipe.id for pipe in main_of(network, outgoing, well)]
             flows |= dict.fromkeys(main, flows[main[0]] + flows.get(pumps.standby, 0))
     return DailySeries(
@@ -104,7 +104,7 @@ def _daily_charts(output: Any, network: Network) -> list[Exhibit]:
 
     def lines(kind: str, variable: str) -> list[Series]:
         ids = [node.id for node in network.nodes.values() if node.kind == kind and node.id in known]
-        parts = {id_: output.get_part("node", id_, variable, slim=True, show_progress=False) for id_ in ids[:_CHARTED]}
+        parts = {id_: output.get_part("node", id_, variable, slim=True, show_progress=False) for id_ in ids[:CHARTED]}
         return [
             Series(id_, [(step + 1) * 24 / len(part) for step in range(len(part))], part.round(3).tolist())
             for id_, part in parts.items()
