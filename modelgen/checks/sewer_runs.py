@@ -22,11 +22,12 @@ def swmm_runs(runs: Sequence[Run]) -> list[Run]:
 
 
 def highest_water_m(node: str, runs: Sequence[Run]) -> float | None:
-    """At any moment of any run."""
-    return max((run.nodes[node].max_head_m for run in swmm_runs(runs) if node in run.nodes), default=None)
+    """At any moment of any of these SWMM runs."""
+    return max((run.nodes[node].max_head_m for run in runs if node in run.nodes), default=None)
 
 
 def surcharge_checks(pipes: list[Pipe], runs: Sequence[Run], criteria: GravityCriteria) -> Iterator[Check]:
+    runs = swmm_runs(runs)
     for pipe in pipes:
         up_m, down_m = highest_water_m(pipe.start, runs), highest_water_m(pipe.end, runs)
         over_m = None
@@ -42,8 +43,9 @@ def ends_of(pipes: list[Pipe]) -> Iterable[str]:
 
 
 def flooding_checks(nodes: Iterable[str], runs: Sequence[Run], criteria: SewerCriteria) -> Iterator[Check]:
+    runs = swmm_runs(runs)
     for node in nodes:
-        flood_m3 = max((run.nodes[node].flood_m3 for run in swmm_runs(runs) if node in run.nodes), default=None)
+        flood_m3 = max((run.nodes[node].flood_m3 for run in runs if node in run.nodes), default=None)
         note = msg("check.not_run") if flood_m3 is None else None
         yield judge("flooding", node, flood_m3, "<=", criteria.max_flooding_m3, note=note, on="node")
 

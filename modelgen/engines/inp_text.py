@@ -1,6 +1,6 @@
 """The sectioned text that both engines read."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 
 Cell = str | float
@@ -35,13 +35,14 @@ def title_line(text: str) -> str:
 class UniqueNames:
     """IDs for the extra elements that a model needs, clear of the network's own."""
 
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = {name.casefold() for name in taken}
+    def __init__(self, taken: Iterable[str], folded: Container[str] = ()) -> None:
+        """``folded`` holds more IDs in case-folded form, which the models of a town's many zones share."""
+        self._taken, self._folded = {name.casefold() for name in taken}, folded
 
     def derived(self, base: str, suffix: str) -> str:
         stem = base.encode()[: 26 - len(suffix)].decode(errors="ignore")
         name, count = f"{stem}_{suffix}", 1
-        while name.casefold() in self._taken:
+        while name.casefold() in self._taken or name.casefold() in self._folded:
             name = f"{stem}_{suffix}{(count := count + 1)}"
         self._taken.add(name.casefold())
         return name

@@ -167,6 +167,7 @@ def models_of(network: Network, project: Project, system: str) -> list[Model]:
     """SWMM takes every free-surface pipe. Each other zone is an EPANET model; alone, it is the main model."""
     sewers = any(pipe.kind == "gravity" for pipe in network.pipes.values())
     models: list[Model] = []
+    ids, existing = _folded_ids(network), network.has_existing  # once, not for each of many zones
     for kind, suffix in _SUFFIXES.items():
         if sewers:
             models.append(_sewer_model(network, project, system, kind))
@@ -174,7 +175,8 @@ def models_of(network: Network, project: Project, system: str) -> list[Model]:
             for number, pipes in enumerate(_zones(network, pipe_kind, apart=sewers), 1):
                 main = not any(model.kind == kind for model in models)
                 file = f"model{suffix}.inp" if main else f"{pipe_kind}_{number}{suffix}.inp"
-                model = write(network, pipes, project, kind, _title(network, project, pipes[0].system, kind))
+                heading = title(project.name, pipes[0].system, project.standard, kind, existing)
+                model = write(network, pipes, project, kind, heading, ids)
                 parts = _parts(_mains(pipes), partial(epanet_day_s, project=project)) if kind == "day" else []
                 models.append(Model(file, kind, model, partial(run_epanet, file, kind, network, pipes), parts))
     if network.stations:
@@ -220,9 +222,14 @@ def _lot_models(network: Network, project: Project) -> list[Model]:
     lots, models = list(network.pumped_lots.values()), []
     for number, first in enumerate(range(0, len(lots), _LOTS_IN_A_MODEL), 1):
         own, file = as_pressure_sewer(lots[first : first + _LOTS_IN_A_MODEL]), f"lots_{number}.inp"
-        text = pressure_model(own, list(own.pipes.values()), project, "day", _title(own, project, "sap", "day"))
+        heading = _title(own, project, "sap", "day")
+        text = pressure_model(own, list(own.pipes.values()), project, "day", heading, _folded_ids(own))
         models.append(Model(file, "lots", text, partial(run_lots, file)))
     return models
+
+
+def _folded_ids(network: Network) -> set[str]:
+    return {id_.casefold() for id_ in (*network.nodes, *network.pipes)}
 
 
 def _title(network: Network, project: Project, system: str, kind: str) -> list[str]:

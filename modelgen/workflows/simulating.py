@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import partial, reduce
 
-from modelgen.checks.sewer_runs import distrust_if_unstable, flow_match_checks, overflows
+from modelgen.checks.sewer_runs import distrust_if_unstable, flow_match_checks, overflows, swmm_runs
 from modelgen.checks.verdict import distrust_if_unbalanced, unevaluated_notices
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.network import Network
@@ -72,6 +72,8 @@ def _settled(network: Network, standard: Standard, run: Run) -> bool:
     """Whether a run needs no second try. One that cannot be trusted is marked so."""
     criteria = standard.model
     distrust_if_unbalanced(run, criteria, settling=run.kind == "peak")
+    if not swmm_runs([run]):  # a town has many such zones, and the rest reads all its sewers
+        return run.trouble is None
     # In one long step a starting pump can overfill a manhole, and a ladder of drops can go unstable.
     if overflows(network, run, standard.gravity):
         distrust_if_unstable(network, run, criteria)

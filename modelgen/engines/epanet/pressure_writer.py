@@ -5,7 +5,7 @@ shut, and gives each node its outgoing design flow less its incoming ones: no re
 pumps loads every pipe with its own worst coincidence at once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Literal
 
 import numpy as np
@@ -23,15 +23,16 @@ from modelgen.rulebook.materials import OLD_ROUGHNESS_MM
 
 
 def pressure_model(
-    network: Network, pipes: Sequence[Pipe], project: Project, kind: Literal["peak", "day"], title: Sequence[str]
+    network: Network,
+    pipes: Sequence[Pipe],
+    project: Project,
+    kind: Literal["peak", "day"],
+    title: Sequence[str],
+    folded_ids: Container[str],
 ) -> str:
     criteria, peak = project.standard.sap, kind == "peak"
     services = [pipe for pipe in pipes if pipe.service]
-    model = Sections(
-        [*network.nodes, *network.pipes, *(pump_id(p.start) for p in services)],
-        criteria.roughness_mm.value,
-        project.language,
-    )
+    model = Sections([pump_id(p.start) for p in services], criteria.roughness_mm.value, project.language, folded_ids)
     patterns = dict(
         zip((pipe.id for pipe in services), model.household_patterns(len(services), project.sap.seed), strict=True)
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from itertools import pairwise
 from string import Template
 
@@ -39,10 +39,12 @@ HELPER_M = 1  # the length of such a pipe
 
 
 class Sections:
-    def __init__(self, taken: Iterable[str], smooth: float, language: Language) -> None:
+    def __init__(
+        self, taken: Iterable[str], smooth: float, language: Language, folded_ids: Container[str] = ()
+    ) -> None:
         """``smooth`` is the roughness of the short pipes that only join other elements."""
         self.rows: dict[str, list[Sequence[Cell]]] = defaultdict(list)
-        self.names, self.smooth, self.language = UniqueNames(taken), smooth, language
+        self.names, self.smooth, self.language = UniqueNames(taken, folded_ids), smooth, language
         self._descriptions: dict[str, bytes] = {}  # by key, of those that have no values
         self._curves: dict[tuple[Point, ...], str] = {}
 

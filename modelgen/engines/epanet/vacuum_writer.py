@@ -6,7 +6,7 @@ levels would also add rounding in those valves.
 Two-phase friction is carried by a lower Hazen-Williams C.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Literal
 
 import numpy as np
@@ -26,14 +26,18 @@ _STOP_M = 0.05
 
 
 def vacuum_model(
-    network: Network, pipes: Sequence[Pipe], project: Project, kind: Literal["peak", "day"], title: Sequence[str]
+    network: Network,
+    pipes: Sequence[Pipe],
+    project: Project,
+    kind: Literal["peak", "day"],
+    title: Sequence[str],
+    folded_ids: Container[str],
 ) -> str:
     criteria, peak = project.standard.sav, kind == "peak"
     services = [pipe for pipe in pipes if pipe.service]
     factor = criteria.two_phase_factor.value
     roughness = criteria.hazen_williams_c.value / factor ** (1 / 1.852)
-    taken = [*network.nodes, *network.pipes, *(valve_id(pipe.start) for pipe in services)]
-    model = Sections(taken, roughness, project.language)
+    model = Sections([valve_id(pipe.start) for pipe in services], roughness, project.language, folded_ids)
     patterns = iter(model.household_patterns(len(services), project.sav.seed))
     shares = iter(np.random.default_rng(project.sav.seed).uniform(0.02, 0.98, len(services)).tolist())
     found = budgets(network, pipes, criteria)
