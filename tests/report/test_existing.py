@@ -1,5 +1,6 @@
 """The example that extends a sewer, and how its existing trunk is shown."""
 
+import json
 import re
 import sqlite3
 from contextlib import closing
@@ -55,7 +56,8 @@ def test_tables_and_totals_tell_old_from_new(design, out):
 
 def test_every_drawing_sets_the_trunk_apart(design, out):
     page = (out / "report.html").read_text("utf-8")
-    assert page.count('<path class="gravity existing"') == 4
+    plan = json.loads(re.search(r'id="plan-data">(.*?)</script>', page)[1])
+    assert plan["pipes"]["styles"].count(plan["styles"].index("gravity existing")) == 4
     assert page.count("Existing pipe<") == 2  # the legends of the plan and the profiles
     drawing = ezdxf.readfile(out / "plan.dxf")
     assert drawing.layers.get("EXISTING_PIPES_GRAVITY").dxf.linetype in drawing.linetypes
