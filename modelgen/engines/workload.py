@@ -11,7 +11,8 @@ from modelgen.domain.site import Project
 _DAY_S = 86_400
 _SWMM_LINK_S = 1e-6  # for one link and one routing step
 _EPANET_LINK_S, _EPANET_EVENT_S = 0.8e-6, 1e-4  # for one link at one event, and for the event itself
-_EPANET_DOUBLING_LINKS = 2500  # at which a link takes twice that: more pumps run together, and more trials are needed
+# A link takes longer in a large model: twice as long at this size. More than three times has not been measured.
+_EPANET_DOUBLING_LINKS, _MOST_SLOWING = 2500, 3
 _QUARTER_HOURS = 96
 _LOT_LINKS, _STATION_LINKS = 2, 12  # that the model adds for each
 _STATION_STEP_S = 5
@@ -37,7 +38,7 @@ def stations_s(stations: int, hours: float) -> float:
 
 
 def _epanet_s(events: float, links: int) -> float:
-    return events * (_EPANET_EVENT_S + links * _EPANET_LINK_S * (1 + links / _EPANET_DOUBLING_LINKS))
+    return events * (_EPANET_EVENT_S + links * _EPANET_LINK_S * min(1 + links / _EPANET_DOUBLING_LINKS, _MOST_SLOWING))
 
 
 def bundled(groups: Sequence[list[Pipe]], cost: Cost) -> list[list[Pipe]]:
