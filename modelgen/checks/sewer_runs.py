@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from modelgen.checks.geometry import LEVEL_DECIMALS
 from modelgen.checks.judge import judge
 from modelgen.checks.ledger import Rules
+from modelgen.domain.exhibits import Notice
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check, Run
 from modelgen.messages import msg
@@ -36,6 +37,22 @@ def surcharge_checks(pipes: list[Pipe], runs: Sequence[Run], criteria: GravityCr
             over_m = round(over_m, LEVEL_DECIMALS)
         note = msg("check.not_run" if pipe.diameter_mm else "check.not_circular") if over_m is None else None
         yield judge("surcharge", pipe.id, over_m, "<=", criteria.max_surcharge_m, note=note)
+
+
+def deeper_in_run_notices(network: Network, runs: Sequence[Run], checks: Sequence[Check]) -> list[Notice]:
+    """A design's y/D is Manning's. ``check`` judges the simulated one too, so the engineer is told where they part."""
+    trusted = [run for run in swmm_runs(runs) if run.trouble is None]
+    deeper: dict[str, float] = {}
+    for check in checks:
+        if check.rule == "max_depth_ratio" and check.status == "pass" and check.limit is not None:
+            ratio = max((run.links[check.element].max_depth_ratio for run in trusted), default=0.0)
+            if ratio > check.limit and network.pipes[check.element].system == "gravity":
+                deeper[check.element] = ratio
+    if not deeper:
+        return []
+    worst = max(deeper, key=deeper.__getitem__)
+    message = msg("check.deeper_in_run", count=len(deeper), pipe=worst, ratio=deeper[worst])
+    return [Notice(message, [network.pipes[id_].vertices[0] for id_ in deeper])]
 
 
 def ends_of(pipes: list[Pipe]) -> Iterable[str]:

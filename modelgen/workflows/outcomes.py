@@ -11,6 +11,7 @@ from modelgen.checks.infiltration import infiltration_notices
 from modelgen.checks.inputs import input_checks
 from modelgen.checks.keep_out import keep_out_checks
 from modelgen.checks.laterals import lateral_checks
+from modelgen.checks.sewer_runs import deeper_in_run_notices
 from modelgen.checks.small_stations import small_station_checks
 from modelgen.checks.verdict import verdict
 from modelgen.costs.quantities import price_network
@@ -110,6 +111,7 @@ def _judged(proposal: Proposal, context: Context, system: str, run: RunMode, tel
         notices=[
             *network.notices,
             *(notice for model in models for notice in model.notices),
+            *deeper_in_run_notices(network, runs, checks),
             *plan_notices,
             *gap_notices(models, runs, checks, run),
         ],

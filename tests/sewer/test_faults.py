@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 import modelgen
 from modelgen.checks.sewer_runs import distrust_if_unstable
 from modelgen.engines.models import models_of
@@ -24,6 +26,15 @@ def test_an_unstable_run_is_told_from_surcharge_and_made_again():
     run = first.engine(first.text, None)
     distrust_if_unstable(outcome.network, run, outcome.project.standard.model)
     assert "unstable" in run.trouble.text("en")
+
+
+@pytest.mark.parametrize(("project", "warned"), [("needless-lift-station", True), ("steep-dense-day-unstable", False)])
+def test_a_design_warns_of_every_depth_that_a_check_of_its_model_fails(tmp_path, project, warned):
+    design = modelgen.design(FAULTS / project / "project.toml", run="peak")
+    review = modelgen.check(design.write(tmp_path) / "model_peak.inp")
+    told = [n.message.values["count"] for n in design._outcome.notices if n.message.key == "check.deeper_in_run"]
+    assert sum(told) == len(failures(review).get("max_depth_ratio", ()))
+    assert bool(told) == warned
 
 
 def test_a_large_flow_lies_flat_enough_to_need_no_station():
