@@ -1,7 +1,8 @@
-"""Where the templates are."""
+"""The version, and where the templates are."""
 
 from pathlib import Path
 
+VERSION = "0.2.0"  # not from the metadata, which an editable install leaves stale
 _PACKAGE = Path(__file__).parent
 
 # A wheel carries them inside the package. In a clone, and so in an editable install, they stand beside it.

@@ -17,6 +17,7 @@ from modelgen.cli.usage import Program
 from modelgen.errors import InputError
 from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, LanguageCode, msg
 from modelgen.messages.causes import missing_runtime
+from modelgen.resources import VERSION
 
 BAD_INPUT, UNTRUSTED = 2, 3
 
@@ -42,8 +43,15 @@ def _writing(command: _Function) -> _Function:
     return output(overwrite(strict(_lang(_quiet(command)))))
 
 
+def _show_version(context: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked:
+        click.echo(f"modelgen {VERSION}")
+        context.exit()
+
+
 @click.group("modelgen", cls=Program, invoke_without_command=True, no_args_is_help=False)
 @_lang
+@click.option("--version", is_flag=True, is_eager=True, expose_value=False, callback=_show_version)
 @click.pass_context
 def app(context: click.Context, lang: LanguageCode | None) -> None:
     if context.invoked_subcommand is None:

@@ -69,13 +69,21 @@ def _sized_pipes(sheet: Sheet, language: Language) -> Look:
     held = sorted(set(zip(_existing(sheet), sheet.column("kind"), _sizes(sheet), strict=True)))
     for old, kind, size in held:
         sizes = sorted({other for _, same, other in held if same == kind})
-        rank = sizes.index(size) / max(len(sizes) - 1, 2)
+        # Widths are on one scale, or a small pressure line would look like the trunk sewer.
+        scale = sorted({other for _, same, other in held if same == "gravity"}) or sizes
         selects = f""""kind" = '{kind}' AND {_SIZE} = {size} AND {_is_existing(sheet, old)}"""
-        line = _pipe(_darker(PIPE_COLOURS[kind], 0.6 * rank), round(0.45 + 1.1 * rank, 2), old)
+        line = _pipe(
+            _darker(PIPE_COLOURS[kind], 0.4 * _rank(size, sizes)), round(0.45 + 1.1 * _rank(size, scale), 2), old
+        )
         entries.append(Entry(selects, f"{_kind(kind, old, language)}, Ø {size} mm", line))
     return qml.rules("line", [*flags, *entries, _any_other(entries, _pipe(_INK, 0.45), language)]), _pipe_labels(
         language
     )
+
+
+def _rank(size: int, sizes: list[int]) -> float:
+    """From 0 for the smallest of them, or less, to 1 at most."""
+    return sum(other <= size for other in sizes[1:]) / max(len(sizes) - 1, 2)
 
 
 def _judged_pipes(sheet: Sheet, language: Language) -> Look:

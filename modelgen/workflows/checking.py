@@ -1,6 +1,7 @@
 """The ``check`` command."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SYSTEMS = {"SWMM": ("gravity", "rasas"), "EPANET": ("sap", "sav")}
+_PART = re.compile(r"(pressure|vacuum|lots)_\d+\.inp")
 
 
 class ModelCheck(Writable):
@@ -124,6 +126,8 @@ def check(
         text, files = _read(model)
         marks = read_marks(text.title)
         criteria, notices = _standard(text, marks, standard)
+        if files and marks.system and text.engine == "SWMM":
+            notices += _models_beside(files[0])
     local = spoken(language, criteria.dialect)
     with speaking(local):
         added_lps = at_nodes(text, add or {})
@@ -140,6 +144,12 @@ def _read(model: object) -> tuple[ModelText, list[Path]]:
         return read_model(Path(model)), [Path(model)]
     name, text = saved_text(model)
     return split_model(text, Path(name)), []
+
+
+def _models_beside(model: Path) -> list[Notice]:
+    """A design of ours may be spread over several models."""
+    names = sorted(path.name for path in model.parent.glob("*.inp") if _PART.fullmatch(path.name))
+    return [Notice(msg("mistake.models_beside", files=", ".join(names)))] if names else []
 
 
 def _fitting(text: ModelText, marks: Marks, system: str | None) -> Marks:

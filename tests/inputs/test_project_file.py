@@ -1,10 +1,11 @@
 import pytest
 
+import modelgen
 from modelgen.domain.layout import pipes_of
 from modelgen.errors import InputError
 from modelgen.inputs import read_project
 from tests.inputs.makers import network_project, refusal, site_project
-from tests.paths import SHARED, needs_shared
+from tests.paths import EXAMPLES, SHARED, needs_shared
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850"])
@@ -27,6 +28,16 @@ def test_any_usual_encoding(tmp_path, encoding):
         ('nmae = "a"', "nmae: unknown key. Did you mean 'name'?"),
         ("[loads]\nwater_use = 1", "loads.water_use: unknown key. Did you mean 'water_use_lpcd'?"),
         ("water_use_lpcd = 100", "Move it under [loads]"),
+        ("[criteria.gravity]\nwater_use_lpcd = 100", "Move it under [loads]"),
+        ('[criteria.gravity]\nstandard = "rne-peru"', "top of the file"),
+        ("[criteria.gravity]\ninvert_m = 90", "Move it under [[outlets]]"),
+        ("[criteria.gravity]\nmain_clearance_m = 1", "Move it under [criteria.station]"),
+        ("[criteria]\nmin_cover_m = 1", "[criteria.gravity], [criteria.rasas]"),
+        ("[loads]\nmin_cover_m = 1", "[criteria.gravity], [criteria.rasas]"),
+        ("[loads]\npopulation = 1200", "Move it under [site]"),
+        ('[loads]\npeople_field = "hab"', 'under [site]: parcels = { path = "...", people_field = ... }'),
+        ("[[outlets]]\nlon = 19.9\nlat = -99.1", "wrong way round"),
+        ("[[outlets]]\nlon = 500000\nlat = 2200000", "Call them x and y"),
         ('[loads]\nlanguage = "es"', "top of the file"),
         ("[loads]\nwater_use_lpcd = -1", "Give a value > 0"),
         ("[loads]\nwater_use_lpcd = nan", "not a number"),
@@ -46,6 +57,30 @@ def test_mistakes_are_explained(tmp_path, top, expected):
 def test_unknown_key_in_an_inline_table(tmp_path):
     text = refusal(site_project(tmp_path, parcels='{ path = "parcels.gpkg", people = "hab" }'))
     assert "site.parcels.people: unknown key. Did you mean 'people_field'?" in text
+
+
+@pytest.mark.parametrize(
+    ("command", "given", "expected"),
+    [
+        (modelgen.design, "san-mateo", 'project.toml".'),
+        (modelgen.design, "stations", "Give the file inside it."),
+        (modelgen.design, "stations/oliva-7.toml", "modelgen station"),
+        (modelgen.station, "san-mateo/project.toml", "modelgen design"),
+        (modelgen.init, "san-mateo", "modelgen design"),
+    ],
+)
+def test_the_wrong_file_for_the_command(command, given, expected):
+    with pytest.raises(InputError) as caught:
+        command(EXAMPLES / given, lang="en")
+    assert expected in str(caught.value)
+
+
+def test_data_or_a_model_in_place_of_the_project(tmp_path):
+    site_project(tmp_path)
+    (tmp_path / "red.INP").write_text("[JUNCTIONS]\nP1 10 2\n")
+    assert "modelgen check" in refusal(tmp_path / "red.INP")
+    assert "modelgen init" in refusal(tmp_path / "streets.gpkg")
+    assert "does not exist" in refusal(tmp_path / "missing.gpkg")
 
 
 def test_missing_project(tmp_path):

@@ -47,6 +47,14 @@ def test_layers_by_name_and_an_outlet_in_the_working_crs(tmp_path, lang, guess):
     assert [(outlet.x, outlet.y) for outlet in project.site.outlets] == [(X0, Y0)]
 
 
+@pytest.mark.parametrize("gap_m", [0, 30])
+def test_a_neighbourhood_apart_is_pointed_out(tmp_path, gap_m):
+    write_dem(tmp_path / "dem.tif", grid_levels())
+    write_layer(tmp_path / "calles.gpkg", [STREET, shapely.LineString([(X0, Y0 + gap_m), (X0, Y0 + 90)])])
+    write_layer(tmp_path / "lotes.gpkg", [*HOUSES, shapely.Point(X0 + 10, Y0 + 80)])
+    assert ("do not join the outlet's: 1." in proposed(tmp_path)[2]) == bool(gap_m)
+
+
 def test_a_drawing_and_a_survey_table(tmp_path):
     drawing = ezdxf.new(units=6)
     space = drawing.modelspace()

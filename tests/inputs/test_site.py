@@ -85,6 +85,9 @@ def test_every_feature_is_one_parcel(tmp_path):
         ({"top": 'crs = "utm"'}, "not a known CRS"),
         ({"outlet": f"x = {Y0}\ny = {X0}"}, "wrong way round"),
         ({"outlet": "lon = 19.9\nlat = -9"}, "far from the streets"),
+        ({"outlet": "x = -99.0001\ny = 19.8965"}, "Write lon = -99.0001 and lat = 19.8965"),
+        ({"outlet": "x = 19.8965\ny = -99.0001"}, "Write lon = -99.0001 and lat = 19.8965"),
+        ({"outlet": "x = 20\ny = 30"}, "far from the streets"),
     ],
 )
 def test_mistakes_are_explained(tmp_path, options, expected):

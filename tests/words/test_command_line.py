@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from click.testing import CliRunner
@@ -78,7 +79,7 @@ def test_the_standards_names_stand_apart_from_their_titles():
     [
         ("", "Commands:", "Comandos:"),
         ("desing", "Did you mean 'design'?", "¿Quiso decir 'design'?"),
-        ("--version", "no option --version", "no existe la opción --version"),
+        ("--verbose", "no option --verbose", "no existe la opción --verbose"),
         ("design", "PROJECT is missing", "falta el argumento PROYECTO"),
         ("check", "MODEL is missing", "falta el argumento MODELO"),
         ("station", "STATION is missing", "falta el argumento ESTACION"),
@@ -97,6 +98,12 @@ def test_a_mistake_in_the_line_exits_2_in_the_readers_language(line, english, sp
         assert (done.exit_code, done.stdout) == (2, "")
         assert words in done.stderr
     assert not ENGLISH.search(done.stderr)
+
+
+def test_the_version_is_the_distributions():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
+    done = CliRunner().invoke(app, ["--version"])
+    assert (done.exit_code, done.output) == (0, f"modelgen {version}\n")
 
 
 def test_the_help_loads_no_heavy_library():

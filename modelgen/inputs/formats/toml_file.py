@@ -6,12 +6,13 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from modelgen.errors import InputError
 from modelgen.inputs.formats.files import folded, read_text
+from modelgen.inputs.formats.key_homes import criteria_keys, misplaced, models_in
 from modelgen.inputs.formats.toml_values import tidied, without_units
 from modelgen.messages import Message, msg
 from modelgen.rulebook.file_keys import nearest
@@ -62,6 +63,8 @@ def validated(model: type[Model], data: object, file: Path | str, prefix: str = 
         raise InputError(file, _place(prefix, first["loc"]), _problem(model, first)) from None
     if location := _boolean_as_number(result, data):
         raise InputError(file, _place(prefix, location), msg("input.want_number", given="true/false"))
+    if criteria := getattr(result, "criteria", None):
+        _refuse_strays(model, criteria, file)
     return result
 
 
@@ -105,7 +108,7 @@ def _place(prefix: str, location: Location) -> str:
 def _problem(model: type[BaseModel], error: Mapping[str, Any]) -> Message:
     kind, context, given = error["type"], error.get("ctx", {}), repr(error["input"])[:60]
     if kind == "extra_forbidden":
-        return _unknown_key(model, error["loc"])
+        return _unknown_key(model, error["loc"], error["input"])
     if kind in _LIMITS:
         limit = f"{_LIMITS[kind]} {float(next(iter(context.values()))):g}"
         return msg("input.out_of_range", given=given, limit=limit)
@@ -127,7 +130,7 @@ def _problem(model: type[BaseModel], error: Mapping[str, Any]) -> Message:
     return next((m for s, m in by_start.items() if kind.startswith(s)), msg("input.invalid", given=given))
 
 
-def _unknown_key(model: type[BaseModel], location: Location) -> Message:
+def _unknown_key(model: type[BaseModel], location: Location, value: object) -> Message:
     key = str(location[-1])
     models = [model]
     for step in location[:-1]:
@@ -135,22 +138,19 @@ def _unknown_key(model: type[BaseModel], location: Location) -> Message:
         if fields := [m.model_fields[str(step)] for m in models if step in m.model_fields]:
             models = [inner for field in fields for inner in models_in(field.annotation)]
     known = [field.alias or name for m in models for name, field in m.model_fields.items()]
-    if key.lower() not in known and (home := _home_of(key, model)) is not None:
-        return msg("input.misplaced_key", table=home) if home else msg("input.misplaced_top_key")
+    if key.lower() not in known and (remedy := misplaced(key, value, model)):
+        return remedy
     return msg("input.unknown_key", nearest=nearest(key.lower(), known), known=", ".join(known))
 
 
-def _home_of(key: str, model: type[BaseModel]) -> str | None:
-    """The table that has this key, among the top level ("") and the tables right under it."""
-    if key in model.model_fields:
-        return ""
-    for name, field in model.model_fields.items():
-        if any(key in inner.model_fields for inner in models_in(field.annotation)):
-            return name
-    return None
-
-
-def models_in(annotation: object) -> list[type[BaseModel]]:
-    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
-        return [annotation]
-    return [model for argument in get_args(annotation) for model in models_in(argument)]
+def _refuse_strays(model: type[BaseModel], criteria: Mapping[str, Any], file: Path | str) -> None:
+    """A line added at the end of a file falls under its last heading, which is often one of criteria."""
+    known = criteria_keys()
+    for section, table in criteria.items():
+        if not isinstance(table, Mapping):
+            strays = {} if section in known else {section: table}
+        else:
+            strays = {f"{section}.{key}": value for key, value in table.items() if key not in known.get(section, table)}
+        for place, value in strays.items():
+            if remedy := misplaced(place.rpartition(".")[2], value, model):
+                raise InputError(file, f"criteria.{place}", remedy)

@@ -11,8 +11,10 @@ from pydantic import BeforeValidator
 from modelgen.errors import InputError, errors_in
 from modelgen.inputs.formats.files import read_text
 from modelgen.inputs.formats.toml_file import read_toml
-from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, LanguageCode
+from modelgen.messages import DEFAULT_LANGUAGE, LANGUAGES, Language, LanguageCode, msg
 from modelgen.rulebook.file_keys import FORMAT, require_format
+
+_OTHER_FILES = (".inp", ".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".dxf", ".dwg", ".tif", ".csv", ".xlsx", ".qgz")
 
 
 def _any_case(given: object) -> object:
@@ -26,9 +28,21 @@ StatedLanguage = Annotated[LanguageCode, BeforeValidator(_any_case)]
 def main_file(path: Path, language: Language | None) -> Iterator[tuple[dict[str, Any], Language]]:
     """Its tables, and the language in which errors raised inside read. ``language`` overrides the file's own."""
     with errors_in(language or _glimpsed_language(path)):
-        data = read_toml(path)
+        data = _tables(path)
     with main_tables(path, data, language) as spoken:
         yield data, spoken
+
+
+def _tables(path: Path) -> dict[str, Any]:
+    """Any name will do for a file that reads as TOML."""
+    try:
+        return read_toml(path)
+    except InputError as error:
+        if error.problem.key == "input.is_folder" and (inside := path / "project.toml").is_file():
+            raise InputError(path, None, msg("mistake.folder_with_project", path=inside)) from None
+        if (suffix := path.suffix.lower()) in _OTHER_FILES and path.is_file():
+            raise InputError(path, None, msg("mistake.is_model" if suffix == ".inp" else "mistake.not_toml")) from None
+        raise
 
 
 def _glimpsed_language(path: Path) -> LanguageCode:

@@ -17,7 +17,7 @@ from modelgen.domain.settings import (
     TitleBlock,
 )
 from modelgen.inputs.formats.frames import Frame
-from modelgen.inputs.formats.toml_file import models_in
+from modelgen.inputs.formats.key_homes import models_in
 from modelgen.inputs.project.main_file import StatedLanguage
 from modelgen.inputs.project.price_books import price_book
 from modelgen.messages import DEFAULT_LANGUAGE, DecimalMark, msg
@@ -139,6 +139,18 @@ class OutletTable(Settings):
         default=None, description="Level of the receiving sewer; default: any level within the depth limit"
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _degrees(cls, given: object) -> object:
+        """Web maps give the latitude first."""
+        match given:
+            case {"lon": int(lon) | float(lon), "lat": int(lat) | float(lat)}:
+                if min(abs(lon), abs(lat)) > 1000:
+                    raise ValueError(msg("mistake.outlet_in_metres"))
+                if abs(lon) <= 90 < abs(lat) <= 180:
+                    raise ValueError(msg("input.outlet_swapped"))
+        return given
+
     @model_validator(mode="after")
     def _one_pair(self) -> Self:
         if self.model_fields_set - {"invert_m"} not in ({"x", "y"}, {"lon", "lat"}):
@@ -239,6 +251,13 @@ class ProjectFile(PlainTables):
     @classmethod
     def _single_brackets(cls, given: object) -> object:
         return [given] if isinstance(given, dict) else given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_station(cls, given: object) -> object:
+        if isinstance(given, dict) and "force_main" in given and not {"outlets", "network"} & given.keys():
+            raise ValueError(msg("mistake.is_station"))
+        return given
 
     @model_validator(mode="before")
     @classmethod

@@ -54,7 +54,11 @@ def read_site(table: SiteTable, file: ProjectFile, reading: Reading) -> tuple[Si
     try:
         found = [attempt(())]
     except InputError as error:
-        if error.problem.key.removeprefix("input.") not in (*_MISPLACED, "keep_out.zones_far"):
+        if error.problem.key.removeprefix("input.") not in (
+            *_MISPLACED,
+            "keep_out.zones_far",
+            "mistake.outlet_in_degrees",
+        ):
             raise
         found = []
         for swapped in _swaps(list(layers), is_raster(ground)):
@@ -184,6 +188,12 @@ def _outlets(
         if not near(point):
             if near(given[::-1]) or near(moved(given[::-1], source, crs)):
                 raise InputError(reading.path, key, msg("input.outlet_swapped"))
+            if table.x is not None and crs is not None:
+                for lon, lat in (given, given[::-1]):
+                    if abs(lon) <= 180 and abs(lat) <= 90 and near(moved((lon, lat), WGS84, crs)):
+                        raise InputError(
+                            reading.path, key, msg("mistake.outlet_in_degrees", lon=str(lon), lat=str(lat))
+                        )
             centre = town.centroid
             problem = msg("input.outlet_far", x=centre.x, y=centre.y, crs=crs.name if crs else "local")
             raise InputError(reading.path, key, problem)

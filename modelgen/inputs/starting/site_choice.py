@@ -138,6 +138,8 @@ def _on_terrain(town: dict[str, Candidate], findings: Findings, path: Path) -> C
                 findings.reject(terrain, error.problem)
             continue
         choice = Choice(chosen, trial.crs, trial.outlet.tolist())
+        if trial.apart:
+            choice.doubts.append(msg("mistake.streets_apart", count=trial.apart))
         if trial.covered >= _WELL_COVERED:
             return choice
         choice.doubts.append(msg("init.partly_covered", share=trial.covered))

@@ -30,6 +30,7 @@ class Trial:
     outlet: Floats  # x, y and ground of the lowest street point
     crs: str | None
     covered: float  # the share of the parcels that have ground under them
+    apart: int  # parcels on streets that do not join the outlet's
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +52,8 @@ def try_site(table: dict[str, Any], path: Path) -> Trial:
     x, y = xy[np.abs(xy - np.median(xy, axis=0)).sum(axis=1).argmin()].tolist()
     site, crs = read_site(given, validated(ProjectFile, {**data, "outlets": [{"x": x, "y": y}]}, path), reading)
     homes = places(np.array([parcel.geometry for parcel in site.parcels]))
-    return Trial(_lowest(site, shapely.points(homes)), crs, float(site.terrain.covers(*homes.T).mean()))
+    streets, apart = _main_streets(site, shapely.points(homes))
+    return Trial(_lowest(site, streets, shapely.points(homes)), crs, float(site.terrain.covers(*homes.T).mean()), apart)
 
 
 def read_lots(source: Any, path: Path) -> Layer:
@@ -88,13 +90,18 @@ def _along(lines: Geometries) -> Geometries:
     return np.asarray(shapely.line_interpolate_point(lines[owner], at_m - ends_m[owner]))  # counted from the end
 
 
-def _lowest(site: Site, homes: Geometries) -> Floats:
+def _main_streets(site: Site, homes: Geometries) -> tuple[Geometries, int]:
+    """The joined streets with most parcels, and the parcels of the others."""
     lines = np.array([street.line for street in site.streets])
     tree = shapely.STRtree(lines)
     pairs = tree.query(lines, "dwithin", _TOUCHING_M)
     _, group = connected_components(coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(len(lines),) * 2))
-    main = np.bincount(group[tree.nearest(homes)]).argmax()  # the joined streets with most parcels
-    xy = shapely.get_coordinates(lines[group == main])
+    parcels = np.bincount(group[tree.nearest(homes)])
+    return lines[group == parcels.argmax()], int(parcels.sum() - parcels.max())
+
+
+def _lowest(site: Site, streets: Geometries, homes: Geometries) -> Floats:
+    xy = shapely.get_coordinates(streets)
     _, gaps_m = shapely.STRtree(homes).query_nearest(shapely.points(xy), return_distance=True, all_matches=False)
     for wanted in (gaps_m <= _IN_TOWN_M, np.ones(len(xy), bool)):
         if (usable := wanted & site.terrain.covers(xy[:, 0], xy[:, 1])).any():
