@@ -44,14 +44,21 @@ def clearance_checks(network: Network, project: Project) -> tuple[list[Check], l
     for check, place in found:
         if check.status in ("warn", "fail"):
             missed[check.rule].append(place)
+    failed = {check.rule for check, _ in found if check.status == "fail"}
     notices = [
-        Notice(msg("clearance.missed", rule=Message(f"rule.{rule}"), count=len(places)), places)
+        Notice(msg("clearance.missed", rule=_named(rule, rule in failed), count=len(places)), places)
         for rule, places in missed.items()
     ]
     off_streets = site and any(pipe.easement and not pipe.existing for pipe in pipes)
     if site and off_streets and (shapely.get_dimensions([parcel.geometry for parcel in site.parcels]) == 0).any():
         notices.append(Notice(msg("clearance.only_points")))
     return [check for check, _ in found], notices
+
+
+def _named(rule: str, fails: bool) -> Message:
+    """Or "not met" would contradict a verdict that says that nothing fails."""
+    name = Message(f"rule.{rule}")
+    return name if fails else msg("guidance.advisory_rule", rule=name)
 
 
 def _is_main(pipe: Pipe) -> bool:

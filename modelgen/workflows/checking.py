@@ -149,7 +149,7 @@ def _read(model: object) -> tuple[ModelText, list[Path]]:
 def _models_beside(model: Path) -> list[Notice]:
     """A design of ours may be spread over several models."""
     names = sorted(path.name for path in model.parent.glob("*.inp") if _PART.fullmatch(path.name))
-    return [Notice(msg("mistake.models_beside", files=", ".join(names)))] if names else []
+    return [Notice(msg("guidance.models_beside", files=", ".join(names)))] if names else []
 
 
 def _fitting(text: ModelText, marks: Marks, system: str | None) -> Marks:

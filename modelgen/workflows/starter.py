@@ -71,7 +71,7 @@ def _starter(language: Language) -> dict[str, bytes]:
 
 def _require_absent(path: Path) -> None:
     if path.exists() or path.is_symlink():
-        raise InputError(path, None, msg("mistake.project_exists" if path.name == "project.toml" else "output.exists"))
+        raise InputError(path, None, msg("guidance.project_exists" if path.name == "project.toml" else "output.exists"))
 
 
 def _write(folder: Path, files: dict[str, bytes]) -> None:

@@ -63,7 +63,9 @@ def test_a_pumped_house_complies_on_a_head_worked_by_hand(pumped):
 def test_a_check_of_the_sewer_names_the_models_that_it_leaves_out(pumped, tmp_path):
     model = pumped.write(tmp_path / "out") / "model_peak.inp"
     assert any("lots_1.inp" in warning for warning in modelgen.check(model).summary["warnings"])
-    assert not any("lots_1.inp" in warning for warning in modelgen.check(model.with_name("lots_1.inp")).summary["warnings"])
+    assert not any(
+        "lots_1.inp" in warning for warning in modelgen.check(model.with_name("lots_1.inp")).summary["warnings"]
+    )
 
 
 def test_the_model_of_the_lots_passes_check(pumped, tmp_path):

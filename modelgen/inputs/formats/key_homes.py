@@ -18,7 +18,7 @@ def misplaced(key: str, value: object, model: type[BaseModel]) -> Message | None
     if "criteria" in model.model_fields:
         headings += [f"[criteria.{name}]" for name, keys in criteria_keys().items() if key in keys]
     if headings:
-        return msg("input.misplaced_key" if len(headings) == 1 else "mistake.several_homes", where=", ".join(headings))
+        return msg("input.misplaced_key" if len(headings) == 1 else "guidance.several_homes", where=", ".join(headings))
     for heading, table in tables.items():
         owners = [
             name
@@ -26,7 +26,7 @@ def misplaced(key: str, value: object, model: type[BaseModel]) -> Message | None
             if any({key, "path"} <= inner.model_fields.keys() for inner in models_in(field.annotation))
         ]
         if owners:
-            return msg("mistake.option_of_file", key=key, owner=owners[0], where=heading)
+            return msg("guidance.option_of_file", key=key, owner=owners[0], where=heading)
     return None
 
 

@@ -39,9 +39,11 @@ def _tables(path: Path) -> dict[str, Any]:
         return read_toml(path)
     except InputError as error:
         if error.problem.key == "input.is_folder" and (inside := path / "project.toml").is_file():
-            raise InputError(path, None, msg("mistake.folder_with_project", path=inside)) from None
+            raise InputError(path, None, msg("guidance.folder_with_project", path=inside)) from None
         if (suffix := path.suffix.lower()) in _OTHER_FILES and path.is_file():
-            raise InputError(path, None, msg("mistake.is_model" if suffix == ".inp" else "mistake.not_toml")) from None
+            raise InputError(
+                path, None, msg("guidance.is_model" if suffix == ".inp" else "guidance.not_toml")
+            ) from None
         raise
 
 

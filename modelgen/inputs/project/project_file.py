@@ -146,7 +146,7 @@ class OutletTable(Settings):
         match given:
             case {"lon": int(lon) | float(lon), "lat": int(lat) | float(lat)}:
                 if min(abs(lon), abs(lat)) > 1000:
-                    raise ValueError(msg("mistake.outlet_in_metres"))
+                    raise ValueError(msg("guidance.outlet_in_metres"))
                 if abs(lon) <= 90 < abs(lat) <= 180:
                     raise ValueError(msg("input.outlet_swapped"))
         return given
@@ -256,7 +256,7 @@ class ProjectFile(PlainTables):
     @classmethod
     def _no_station(cls, given: object) -> object:
         if isinstance(given, dict) and "force_main" in given and not {"outlets", "network"} & given.keys():
-            raise ValueError(msg("mistake.is_station"))
+            raise ValueError(msg("guidance.is_station"))
         return given
 
     @model_validator(mode="before")

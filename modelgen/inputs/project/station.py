@@ -35,7 +35,7 @@ def read_station(path: Path, language: Language | None) -> StationInput:
     """Read a station file and the files it names. ``language`` overrides the file's own."""
     with main_file(path, language) as (data, stated):
         if "force_main" not in data and {"outlets", "network"} & data.keys():
-            raise InputError(path, None, msg("mistake.is_project"))
+            raise InputError(path, None, msg("guidance.is_project"))
         file = validated(StationFile, data, path)
         standard = with_overrides(resolve_standard(file.standard, path), file.criteria, path)
         standard = standard.with_mark(file.decimal_mark)

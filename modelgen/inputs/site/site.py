@@ -57,7 +57,7 @@ def read_site(table: SiteTable, file: ProjectFile, reading: Reading) -> tuple[Si
         if error.problem.key.removeprefix("input.") not in (
             *_MISPLACED,
             "keep_out.zones_far",
-            "mistake.outlet_in_degrees",
+            "guidance.outlet_in_degrees",
         ):
             raise
         found = []
@@ -192,7 +192,7 @@ def _outlets(
                 for lon, lat in (given, given[::-1]):
                     if abs(lon) <= 180 and abs(lat) <= 90 and near(moved((lon, lat), WGS84, crs)):
                         raise InputError(
-                            reading.path, key, msg("mistake.outlet_in_degrees", lon=str(lon), lat=str(lat))
+                            reading.path, key, msg("guidance.outlet_in_degrees", lon=str(lon), lat=str(lat))
                         )
             centre = town.centroid
             problem = msg("input.outlet_far", x=centre.x, y=centre.y, crs=crs.name if crs else "local")

@@ -139,7 +139,7 @@ def _on_terrain(town: dict[str, Candidate], findings: Findings, path: Path) -> C
             continue
         choice = Choice(chosen, trial.crs, trial.outlet.tolist())
         if trial.apart:
-            choice.doubts.append(msg("mistake.streets_apart", count=trial.apart))
+            choice.doubts.append(msg("guidance.streets_apart", count=trial.apart))
         if trial.covered >= _WELL_COVERED:
             return choice
         choice.doubts.append(msg("init.partly_covered", share=trial.covered))
