@@ -10,6 +10,7 @@ from typing import Any
 from modelgen.messages import Language, Message, msg
 
 _LISTED = 8
+_GAPS_LISTED = 3
 _CHANGES_LISTED = 20
 
 
@@ -42,6 +43,7 @@ def progress(quiet: bool) -> Iterator[Callable[[str, float | None], None]]:
 def show_verdict(summary: Mapping[str, Any], language: Language) -> None:
     print(Message(f"cli.{summary['verdict']}").text(language))
     _show_list(summary["reasons"], language)
+    _show_list(_gaps(summary), language, _GAPS_LISTED)
     print(msg("cli.checks", **summary["checks"]).text(language))
     if summary.get("assumed_limits"):
         print(msg("cli.assumed_limits", count=len(summary["assumed_limits"])).text(language))
@@ -54,9 +56,9 @@ def show_connection(summary: Mapping[str, Any]) -> None:
 
 
 def show_ending(summary: Mapping[str, Any], folder: Path, language: Language) -> None:
-    if summary["warnings"]:
+    if warnings := [warning for warning in summary["warnings"] if warning not in _gaps(summary)]:
         print(msg("cli.warnings").text(language))
-        _show_list(summary["warnings"], language)
+        _show_list(warnings, language)
     if summary.get("daily_runs_left"):
         print(msg("daily.how").text(language))
     print(msg("cli.report", path=folder / "report.html").text(language))
@@ -121,6 +123,11 @@ def show_standards(rows: Sequence[Mapping[str, Any]], language: Language) -> Non
             notes.append("" if row["mandatory"] else msg("cli.advisory").text(language))
             unit = f" ({unit_text(row['unit'], language)})" if row["unit"] else ""
             print(f"{row['key']} = {row['value']}  # {row['description']}{unit}. {'; '.join(filter(None, notes))}")
+
+
+def _gaps(summary: Mapping[str, Any]) -> Sequence[str]:
+    """The warnings that explain the verdict, which would else be lost at the end of a long list."""
+    return summary.get("gaps", ()) if summary.get("verdict") == "partly_verified" else ()
 
 
 def _show_list(lines: Sequence[str], language: Language, most: int = _LISTED) -> None:

@@ -16,6 +16,8 @@ from modelgen.messages import Language, Message, render
 from modelgen.report.readings import check_counts, greatest_depth_m, works
 from modelgen.rulebook import Standard
 
+_GAPS = ("check.unevaluated", "check.partly_unevaluated", "daily.skipped")
+
 
 class Judged(Protocol):
     """A design, a station or an imported model, once checked."""
@@ -44,6 +46,7 @@ def verdict_summary(judged: Judged, standard: Standard, runs: Sequence[Run], lan
         "checks": check_counts(judged.checks),
         "runs": _run_summaries(runs, language),
         "warnings": [notice.message.text(language) for notice in judged.notices],
+        "gaps": [notice.message.text(language) for notice in judged.notices if notice.message.key in _GAPS],
     }
 
 

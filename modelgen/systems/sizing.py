@@ -16,6 +16,8 @@ from modelgen.systems.context import Context
 from modelgen.systems.pumped_lots import add_pumped_lots, pump_over_hollows
 from modelgen.systems.registry import pipe_systems
 
+_DEEPEST_RECEIVER_M = 15.0  # assumed: any deeper is likelier a depth, typed for a level
+
 
 def size(context: Context, layout: Layout) -> Network:
     """Each system's pipes are sized in turn, those upstream first."""
@@ -101,6 +103,9 @@ def _notices(network: Network, context: Context) -> list[Notice]:
     for node in network.nodes.values():
         if node.receiving_invert_m is not None and node.receiving_invert_m > node.ground_m:
             message = msg("design.outlet_aloft", id=node.id, height=node.receiving_invert_m - node.ground_m)
+            notices.append(Notice(message, [(node.x, node.y)]))
+        elif node.receiving_invert_m is not None and node.ground_m - node.receiving_invert_m > _DEEPEST_RECEIVER_M:
+            message = msg("guidance.outlet_deep", id=node.id, depth=node.ground_m - node.receiving_invert_m)
             notices.append(Notice(message, [(node.x, node.y)]))
     if unserved := [house for house in network.connections if house.status == "unserved"]:
         message = msg("layout.unserved", count=len(unserved), total=len(network.connections))

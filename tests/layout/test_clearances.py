@@ -141,6 +141,7 @@ def test_turns(tmp_path, x, turn_deg, status):
     design = designed(drawn(tmp_path, manholes, "id,from,to,parcels AB,A,B,9 BC,B,C,9"))
     rows = design.checks[design.checks.rule == "flow_turn"]
     assert rows[["element", "value", "status"]].to_numpy().tolist() == [["AB", turn_deg, status]]
+    assert any("(advisory): not met" in warning for warning in design.summary["warnings"]) == (status == "warn")
 
 
 def test_spurs_and_easements_go_round_buildings(tmp_path):
