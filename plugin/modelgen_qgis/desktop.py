@@ -132,6 +132,8 @@ class Desktop:
         """It stays until it is closed or the next result comes."""
         verdict = result.summary["verdict"]
         lines = [result.summary.get("recommendation"), *result.summary.get("reasons", [])[:1]]
+        if verdict == "partly_verified":
+            lines += result.summary.get("gaps", [])[:1]
         for part in ("connection", "changes"):
             lines += result.summary.get(part, {}).get("text", [])[:1]
         if is_temporary(result.folder) and "name" in result.summary:
