@@ -7,7 +7,7 @@ from zipfile import ZipFile
 import pytest
 
 import modelgen
-from modelgen.cli.console import show_ending
+from modelgen.cli.console import show_design
 from modelgen.engines import workload
 from modelgen.engines.models import models_of
 from modelgen.engines.parts import cut, merged
@@ -98,7 +98,7 @@ def test_the_sizes_that_the_manual_gives(step_s, pipes):
 def test_auto_stops_at_its_limit(tmp_path, monkeypatch, capsys, share, files):
     monkeypatch.setattr(simulating, "AUTO_S", share * daily_model(tmp_path, "sap")[1].seconds)
     summary = modelgen.design(basins(tmp_path, "sap"), system="sap").summary
-    show_ending(summary, tmp_path, "en")
+    show_design(summary, tmp_path, "en")
     printed = capsys.readouterr().out
     assert [run["file"] for run in summary["runs"]] == files
     assert printed.count("Not simulated: model.inp") == printed.count("--run day") == (share < 1)
