@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import shapely
 
-from modelgen.checks.judge import ASSUMED, judge
+from modelgen.checks.judge import ASSUMED, judge, noted
 from modelgen.domain.crossings import AT_NODE_M, Crossing, crossing_gaps_m, crossings, open_run
 from modelgen.domain.exhibits import Notice, Point
 from modelgen.domain.network import Network, Pipe
@@ -144,9 +144,17 @@ def _at_crossings(pipes: list[Pipe], crossed: list[Crossing], limit: Criterion) 
         gap_m = round(clear_m, 3) if known else None
         note = None if known else msg("clearance.no_levels", other=other.id)
         check = judge("crossing_clearance", own.id, gap_m, ">=", limit, note=note)
-        rows[own.id].append(_placed(check, each.place, other.id))
+        check, place = _placed(check, each.place, other.id)
+        # A main can be bent round a pipe on site. Two sewers must keep their grades.
+        if gap_m is not None and gap_m < 0 and own.kind == other.kind == "gravity":
+            check = noted(replace(check, status="fail"), msg("approval.collides"))
+        rows[own.id].append((check, place))
     for own_rows in rows.values():
-        yield min(own_rows, key=lambda row: (row[0].status == "pass", row[0].value is None, row[0].value))
+        yield min(own_rows, key=lambda row: _tightness(row[0]))
+
+
+def _tightness(check: Check) -> tuple[bool, bool, bool, float]:
+    return check.status != "fail", check.status == "pass", check.value is None, check.value or 0.0
 
 
 def _turns(network: Network, limit: Criterion) -> Iterator[Found]:

@@ -85,7 +85,8 @@ def price_network(network: Network, project: Project, prices: PriceBook) -> Cost
     _add_vacuum(bill, network)
     _add_lots(bill, network, project)
     groups = list(prices.groups)
-    lines = sorted(bill.lines, key=lambda line: groups.index(line.group))
+    # A band of depth that only a later pipe reaches still stands with the others.
+    lines = sorted(bill.lines, key=lambda q: (groups.index(q.group), not q.item.startswith("excavation")))
     lines = [replace(line, quantity=round(line.quantity, 2), unit_cost=round(line.unit_cost, 4)) for line in lines]
     worth, capital = present_worth(lines, project.economy), sum(line.cost for line in lines if not line.yearly)
     sourced = [line for line in lines if not line.assumed]

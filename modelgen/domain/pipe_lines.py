@@ -34,6 +34,16 @@ def main_of(network: Network, outgoing: Mapping[str, Pipe], station: str) -> lis
     return pipes
 
 
+def joined_mains(network: Network) -> dict[str, list[Pipe]]:
+    """At each junction where force mains meet: those that arrive, and last the one that they share."""
+    outgoing = network.outgoing()
+    return {
+        id_: [*arriving, outgoing[id_]]
+        for id_, arriving in network.incoming().items()
+        if len(arriving) > 1 and network.nodes[id_].kind == "junction" and outgoing[id_].kind == "force_main"
+    }
+
+
 def lines(pipes: Sequence[Pipe]) -> list[list[Pipe]]:
     """Pipes, listed downstream, as lines that each end in a longer one. The longest comes first."""
     longest: dict[str, tuple[float, list[Pipe]]] = {}

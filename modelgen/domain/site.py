@@ -28,6 +28,7 @@ from modelgen.messages import Language, Message
 from modelgen.rulebook import Standard
 
 Floats = NDArray[np.float64]
+AT_OUTLET_M = 5.0  # a node this near one of the project's outlets is that outlet
 GROUND_GAP_M = 1.0  # assumed: a given ground farther than a sewer's cover from the terrain contradicts it
 
 

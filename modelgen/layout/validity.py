@@ -6,12 +6,11 @@ import networkx as nx
 import numpy as np
 
 from modelgen.domain.layout import Layout, LayoutNode, nodes_of, pipes_of
-from modelgen.domain.site import Outlet, Project, Site
+from modelgen.domain.site import AT_OUTLET_M, Outlet, Project, Site
 from modelgen.errors import InputError
 from modelgen.layout.kinds import STATION_KINDS
 from modelgen.messages import Message, msg
 
-AT_OUTLET_M = 5.0  # a node this near one of the project's outlets is that outlet
 _SHORTEST_M = 0.1
 
 

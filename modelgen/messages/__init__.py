@@ -2,7 +2,7 @@
 
 The key ``area.name`` is the entry ``name`` of ``area.toml`` in this folder, which gives
 ``name.en`` and ``name.es`` as ``str.format`` templates. The Spanish is written in Mexico's
-terms, and a ``Dialect`` puts it into another country's.
+terms, and a ``Dialect`` puts it into another country's. Where ``count`` is 1, the entry ``name_one`` is used if there is one.
 """
 
 import re
@@ -75,7 +75,11 @@ class Message:
 
     def text(self, language: Language) -> str:
         values = {k: v.text(language) if isinstance(v, Message) else v for k, v in self.values.items()}
-        return filled(template(self.key, language), values, language)
+        return filled(template(self._key_in_number(), language), values, language)
+
+    def _key_in_number(self) -> str:
+        area, name = self.key.split(".", 1)
+        return f"{self.key}_one" if self.values.get("count") == 1 and f"{name}_one" in catalogue(area) else self.key
 
 
 Text = Message | str

@@ -28,6 +28,7 @@ from modelgen.report.formulas import design_formulas
 from modelgen.report.governing import governing_criteria, waived_criteria
 from modelgen.report.price_notes import price_notes, sourced_line, sources_table
 from modelgen.report.readings import check_counts, service_pipes
+from modelgen.report.reservations import outlet_blocks, reservations
 from modelgen.report.sheet import Sheet, word
 
 _OPEN_STATIONS = 3
@@ -36,7 +37,8 @@ _LISTED_LOTS = 60
 
 def design_banner(outcome: Outcome) -> Banner:
     connections = outcome.network.connections
-    remarks = [notice.message for notice in outcome.notices if notice.message.key == "footway.justify"]
+    remarks = reservations(outcome)
+    remarks += [notice.message for notice in outcome.notices if notice.message.key == "footway.justify"]
     if any(pipe.roadways is not None for pipe in outcome.network.pipes.values()):
         remarks.append(msg("footway.unsurveyed", width=outcome.project.standard.gravity.roadway_width_m.value))
     if unserved := sum(connection.status == "unserved" for connection in connections):
@@ -155,6 +157,7 @@ class _Parts:
         if self.network.pipes:
             yield self._pipe_lengths()
             yield self._structures()
+            yield from outlet_blocks(self.network, self.make)
 
     def _kind(self, kind: str, existing: bool) -> str:
         name = word("kind", kind, self.make.language)

@@ -17,6 +17,7 @@ from modelgen.report.calculations.station_surge import protection_cost
 from modelgen.report.findings import banner
 from modelgen.report.formulas import station_formulas
 from modelgen.report.page import write_page
+from modelgen.report.reservations import departures
 from modelgen.report.sheet import write_csv
 from modelgen.report.summary import verdict_summary, write_summary
 from modelgen.report.tables import checks_sheet
@@ -83,8 +84,9 @@ def write_station(outcome: StationOutcome, folder: Path, language: Language) -> 
     write_csv(checks_sheet(outcome.checks, language), folder / "checks.csv")
     summary = station_summary(outcome, language)
     write_summary(summary, folder / "summary.json")
-    remarks = [msg("report.count_notices", count=len(outcome.notices))] if outcome.notices else []
     sections = ["loads", "station"] if outcome.study else ["station"]
+    remarks = departures([criterion for name in sections for criterion in outcome.standard.sections[name]])
+    remarks += [msg("report.count_notices", count=len(outcome.notices))] if outcome.notices else []
     write_page(
         "station.html",
         folder / "report.html",

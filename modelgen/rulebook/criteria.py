@@ -24,6 +24,7 @@ class Criterion:
     mandatory: bool
     borrowed: bool = False  # its standard is silent, so MAPAS 21 stands in
     general: "Criterion | None" = None  # the figure for smooth plastic, where this one is another material's
+    instead_of: "Criterion | None" = None  # the standard's own, where a project gives another value
 
     @property
     def stated(self) -> Value:

@@ -97,9 +97,9 @@ def with_overrides(standard: Standard, overrides: Mapping[str, Any], file: Path 
 
         def read(key: str, given: Any, section: str = section) -> Criterion:
             value = _value(given, _data(BASE)[section][key], file, f"criteria.{section}.{key}")
-            return replace(
-                standard.sections[section].entries[key], value=value, source="", basis="project", borrowed=False
-            )
+            usual = standard.sections[section].entries[key]
+            instead_of = usual if value != usual.value else usual.instead_of
+            return replace(usual, value=value, source="", basis="project", borrowed=False, instead_of=instead_of)
 
         sections[section] = _changed(sections[section], values, read, section, file, f"criteria.{section}")
     return Standard.of(standard.name, standard.title, sections, standard.dialect)
@@ -123,9 +123,10 @@ def _changed(
         for other in _data(BASE)[section][key].get("replaces", ()):
             if other not in values and entries[other].stated is not False:
                 off = _value(False, _data(BASE)[section][other], file, place)
-                entries[other] = replace(
-                    entries[other], value=off, source=entries[key].source, basis=entries[key].basis, borrowed=False
-                )
+                source, basis, usual = entries[key].source, entries[key].basis, entries[other]
+                entries[other] = replace(usual, value=off, source=source, basis=basis, borrowed=False)
+                if basis == "project":
+                    entries[other] = replace(entries[other], instead_of=usual)
     if "manning_n" in entries and entries["material"].value != before["material"].value:
         # A material brings its own figures, unless they are given too.
         for key, own in material_entries(before, str(entries["material"].value)).items():

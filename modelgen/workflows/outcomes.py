@@ -7,10 +7,12 @@ from functools import partial
 
 from modelgen.checks.clearances import clearance_checks
 from modelgen.checks.footways import crossing_lateral_checks, footway_notices
+from modelgen.checks.given_flows import given_flow_checks
 from modelgen.checks.infiltration import infiltration_notices
 from modelgen.checks.inputs import input_checks
 from modelgen.checks.keep_out import keep_out_checks
 from modelgen.checks.laterals import lateral_checks
+from modelgen.checks.site_notices import site_notices
 from modelgen.checks.sewer_runs import deeper_in_run_notices
 from modelgen.checks.small_stations import small_station_checks
 from modelgen.checks.verdict import verdict
@@ -125,11 +127,14 @@ def _plan_findings(network: Network, context: Context) -> tuple[list[Check], lis
     lateral_rows, lateral_notices = lateral_checks(network, project)
     plan_checks, plan_notices = clearance_checks(network, project)
     small_checks, small_notices = small_station_checks(network, project, context.pumps)
-    checks = zone_checks + lateral_rows + plan_checks + small_checks + input_checks(project, network)
+    flow_checks, flow_notices = given_flow_checks(network, project)
+    checks = zone_checks + lateral_rows + plan_checks + small_checks + flow_checks + input_checks(project, network)
     if context.footways:
         checks += crossing_lateral_checks(network, context.footways.roadways, project.standard.gravity)
     return checks, [
         *zone_notices,
+        *flow_notices,
+        *site_notices(network, project.site),
         *infiltration_notices(network, project),
         *lateral_notices,
         *plan_notices,

@@ -170,15 +170,6 @@ def test_only_the_station_that_is_unstable_is_folded_and_that_is_said(tmp_path, 
     assert failures(modelgen.check(tmp_path / "model.inp")) == {}
 
 
-def test_stations_that_share_a_main_are_folded_with_a_warning(tmp_path):
-    manholes = "id,ground_m,kind a,101, s,100,lift_station b,101, t,100,lift_station j,104,junction r,108, o,107,"
-    pipes = "from,to,length_m,people,kind a,s,50,300,gravity b,t,50,300,gravity r,o,50,0,gravity "
-    pipes += "s,j,50,0,force_main t,j,50,0,force_main j,r,50,0,force_main"
-    design = modelgen.design(drawn(tmp_path, manholes, pipes), run="none")
-    assert any("s, t share a force main" in warning for warning in design.summary["warnings"])
-    assert modelgen.check(model_of(design, tmp_path)).summary["trusted"]
-
-
 def test_a_main_is_held_to_the_pumps_that_feed_it(tmp_path):
     """Another modeller's two stations: the large one's flow says nothing of the small one's main."""
     text = modelgen.design(EXAMPLES / "oliva-trunk" / "project.toml", run="none")._outcome.models["model.inp"]

@@ -5,6 +5,7 @@ import pytest
 
 import modelgen
 from examples import towns
+from modelgen.report.design_report import design_banner
 from tests.projects import assert_sound_tree, slope
 
 MAIN = ("LineString", [(0, 0), (300, 0)])
@@ -52,8 +53,9 @@ def test_a_street_without_parcels_gets_no_sewer(tmp_path):
 def test_a_coarse_terrain_is_a_warning(tmp_path):
     towns.write_site(tmp_path, [MAIN], [("Point", (200, 10))], slope)
     towns.write_terrain(tmp_path / "terrain.tif", slope, 300, 30, cell_m=30)
-    warnings = modelgen.design(towns.write_project(tmp_path), run="none").summary["warnings"]
-    assert any("too coarse" in warning for warning in warnings)
+    design = modelgen.design(towns.write_project(tmp_path), run="none")
+    assert any("too coarse" in warning for warning in design.summary["warnings"])
+    assert any("too coarse" in line.text("en") for line in design_banner(design._outcome).lines)
 
 
 def test_a_site_with_no_parcel_in_reach_is_infeasible_and_still_written(tmp_path):

@@ -181,7 +181,7 @@ def test_the_reason_names_the_worst_failure_after_any_flooding():
     status, reasons = verdict(checks[::-1], [])
     assert status == "noncompliant"
     assert [reason.text("en") for reason in reasons] == [
-        "Flooding: 1 failing; the worst is c, with 12350 m3 against a limit of 0 m3. That limit is assumed.",
+        "Flooding: c fails, with 12350 m3 against a limit of 0 m3. That limit is assumed.",
         "Manhole spacing: 2 failing; the worst is two, with 120 m against a limit of 100 m.",
     ]
 

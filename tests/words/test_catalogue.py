@@ -26,6 +26,7 @@ BELONG_ELSEWHERE = {
     "design.no_lots": "aguas",
     "existing.survey_equipment": "revíselos",
     "footway.garages": "una",
+    "footway.garages_one": "una",
     "footway.route": "cercanos",
     "init.network_aside": "conservarlos, déjelo",
     "inp.note_snapshot": "cerradas",

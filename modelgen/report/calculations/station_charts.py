@@ -98,7 +98,7 @@ def well_section(station: Station, criteria: StationCriteria) -> Chart:
         level(msg("station.stop"), station.stop_m, 0.0, span_m, "limit"),
         level(msg("station.inlet"), inlet_m, left_m, 0.0, "line"),
         level(msg("station.ground"), top_m, left_m, right_m, "ground"),
-        _series(msg("station.at_level", name=msg("station.floor"), level=floor_m), walls, "pipe"),
+        _series(msg("station.at_level", name=msg("approval.well_outline"), level=floor_m), walls, "pipe"),
     ]
     if station.water_table_m is not None and station.water_table_m > base_m:
         series.append(level(msg("station.water_table"), station.water_table_m, span_m + wall_m, right_m, "water"))
