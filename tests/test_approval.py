@@ -28,8 +28,13 @@ def warnings(design):
 
 @pytest.mark.parametrize(
     ("given_lps", "verdict", "missed"),
-    [(1.4, "partly_verified", "not_evaluated"), (1.5, "complies", "warn"), (5.4, "complies", "warn"), (5.5, "complies", "")],
-)  # fmt: skip
+    [
+        (1.4, "partly_verified", "not_evaluated"),
+        (1.5, "complies", "warn"),
+        (5.4, "complies", "warn"),
+        (5.5, "complies", ""),
+    ],
+)
 def test_a_given_flow_is_held_to_the_people_that_the_pipe_serves(tmp_path, given_lps, verdict, missed):
     """864 people at 200 L a day, of which 75 % returns: a mean of 1.5 L/s and a peak of 5.7, each less 5 %."""
     pipes = f"from,to,length_m,people,design_flow_lps A,B,50,864,{given_lps} B,C,50,0,"
@@ -93,7 +98,9 @@ def test_a_departure_from_the_standard_stands_beside_the_verdict(tmp_path, crite
     assert ("departs from the standard" in told, said in told) == (bool(said), True)
 
 
-@pytest.mark.parametrize(("length_m", "fall_m", "said"), [(10, 2.0, []), (10, 2.01, ["anchors"]), (1.5, 0.1, []), (1.49, 0.1, ["overlap"])])  # fmt: skip
+@pytest.mark.parametrize(
+    ("length_m", "fall_m", "said"), [(10, 2.0, []), (10, 2.01, ["anchors"]), (1.5, 0.1, []), (1.49, 0.1, ["overlap"])]
+)
 def test_steep_sewers_and_manholes_that_overlap_are_pointed_out(tmp_path, length_m, fall_m, said):
     pipes = f"from,to,length_m,people,invert_up_m,invert_down_m A,B,{length_m},50,99,{99 - fall_m} B,C,50,0,,"
     told = warnings(modelgen.design(drawn(tmp_path, LINE, pipes), run="none"))
@@ -107,7 +114,10 @@ def test_steep_sewers_and_manholes_that_overlap_are_pointed_out(tmp_path, length
 def test_a_layout_that_discharges_elsewhere_or_lower_than_the_project_says_so(tmp_path, x, invert_m, said):
     project = modelgen.Project.read(town(tmp_path, slope, size=(1, 1)))
     project = project.replace({"outlets": [{"x": EAST_M, "y": NORTH_M, "invert_m": 98.5}]})
-    nodes = [LayoutNode("A", None, EAST_M + 90, NORTH_M), LayoutNode("D", None, EAST_M + x, NORTH_M, invert_m, kind="outlet")]  # fmt: skip
+    nodes = [
+        LayoutNode("A", None, EAST_M + 90, NORTH_M),
+        LayoutNode("D", None, EAST_M + x, NORTH_M, invert_m, kind="outlet"),
+    ]
     told = banner(modelgen.design(project, layout=Layout(nodes, [LayoutPipe("T", "A", "D")]), run="none"))
     assert [words for words in ("nearest outlet", "under the project's 98.50") if words in told] == said
 
@@ -154,9 +164,27 @@ def test_every_count_before_a_plural_has_a_singular():
 
 
 def test_a_station_of_its_own_names_its_departures_too(tmp_path):
-    text = next(EXAMPLES.glob("*/station.toml")).read_text(encoding="utf-8").partition("[criteria.station]")[0]
+    text = (EXAMPLES / "stations" / "don-jaime.toml").read_text(encoding="utf-8").partition("[criteria.station]")[0]
     (tmp_path / "station.toml").write_text(
         f"{text}\n[criteria.station]\nside_clearance_ratio = 0.1\n", encoding="utf-8"
     )
     page = modelgen.station(tmp_path / "station.toml", lang="en").write(tmp_path / "out") / "report.html"
     assert "0.1 instead of 0.25" in page.read_text(encoding="utf-8")
+
+
+def test_a_large_station_without_parcels_is_not_called_small(tmp_path):
+    manholes = "id,ground_m,kind a,101, s,100,lift_station r,108, o,107,"
+    pipes = "from,to,length_m,people,kind a,s,50,300,gravity s,r,50,0,force_main r,o,50,0,gravity"
+    design = modelgen.design(drawn(tmp_path, manholes, pipes), run="none")
+    assert design.summary["lift_stations"] == 1
+    assert "serves 0" not in warnings(design)
+
+
+@pytest.mark.parametrize(("stated_m", "sketch", "said"), [(65, False, False), (63, False, True), (63, True, False)])
+def test_a_models_length_that_its_map_contradicts_is_pointed_out(tmp_path, stated_m, sketch, said):
+    manholes = "id,x,y,ground_m A,0,0,101 B,80,0,100.6 C,160,0,100.2 D,240,0,99.8"
+    others_m = 50 if sketch else 80
+    pipes = f"from,to,people,length_m A,B,500,{stated_m} B,C,0,{others_m} C,D,0,{others_m}"
+    folder = modelgen.design(drawn(tmp_path, manholes, pipes), run="none").write(tmp_path / "out")
+    told = warnings(modelgen.check(folder / "model_peak.inp", lang="en"))
+    assert ("A-B is given 63.0 m, and is drawn 80.0 m long" in told, "own map" in told) == (said, said)

@@ -58,7 +58,8 @@ def small_station_checks(
             why = reason or msg("hollow.no_reason")
             check = replace(check, note=why)
             message = msg("hollow.small_station", id=node.id, count=houses[node.id], limit=criterion.value, why=why)
-            notices.append(Notice(message, [(node.x, node.y)]))
+            if houses[node.id] or why.key != "hollow.large_load":  # loads given as people or flows have no parcels
+                notices.append(Notice(message, [(node.x, node.y)]))
         checks.append(check)
     return checks, notices
 

@@ -32,6 +32,7 @@ from modelgen.report.findings import Banner
 from modelgen.report.page import write_page
 from modelgen.report.price_notes import price_notes
 from modelgen.report.rerun import Rerun
+from modelgen.report.reservations import RESERVATIONS
 from modelgen.report.sheet import Sheet, make_sheet, table_sheet, write_csv
 from modelgen.report.summary import daily_runs_left, design_summary, write_summary
 
@@ -44,7 +45,8 @@ class _Entrant:
     figures: dict[str, Any]  # of its summary
 
 
-_CAVEATS = ("report.assumed_limits", "footway.justify", "footway.unsurveyed")  # of the winner's verdict
+# Of the winner's verdict.
+_CAVEATS = ("report.assumed_limits", "footway.justify", "footway.unsurveyed", *RESERVATIONS)
 _SYSTEMS: list[Column[_Entrant]] = [
     Column("system", lambda e: e.name),
     Column("status", lambda e: e.outcome.status),

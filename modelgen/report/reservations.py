@@ -11,12 +11,18 @@ from modelgen.report.contents import Block, Cell, Grid, Paragraph
 from modelgen.report.governing import governing_criteria, waived_criteria
 from modelgen.rulebook import Criterion
 
-_BESIDE_VERDICT = ("layout.coarse_terrain", "approval.other_outlet", "approval.outlet_lowered", "approval.flow_low")
+RESERVATIONS = (
+    "approval.departs",
+    "layout.coarse_terrain",
+    "approval.other_outlet",
+    "approval.outlet_lowered",
+    "approval.flow_low",
+)
 
 
 def reservations(outcome: Outcome) -> list[Message]:
     """They stand beside the verdict, wherever that is signed."""
-    told = [notice.message for notice in outcome.notices if notice.message.key in _BESIDE_VERDICT]
+    told = [notice.message for notice in outcome.notices if notice.message.key in RESERVATIONS]
     governing = [criterion for criteria in governing_criteria(outcome).values() for criterion in criteria]
     return departures(governing + waived_criteria(outcome)) + told
 

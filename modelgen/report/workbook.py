@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
-from textwrap import wrap
+from textwrap import shorten, wrap
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -102,7 +102,7 @@ class _Book:
 
     def _worksheet(self, title: str) -> Any:
         """Excel wants names of at most 31 characters that differ in more than their case."""
-        name = base = _FORBIDDEN.sub(" ", title)[:31].strip()
+        name = base = shorten(whole := _FORBIDDEN.sub(" ", title), 31, placeholder="") or whole[:31].strip()
         count = 1
         while name.casefold() in self._names:
             count += 1

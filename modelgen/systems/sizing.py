@@ -51,7 +51,7 @@ def _require_own_mains(draft: Network, layout: Layout) -> None:
     for station in (id_ for id_, node in draft.nodes.items() if node.kind in STATION_KINDS and id_ in outgoing):
         main = main_of(draft, outgoing, station)
         joint = next((pipe.start for pipe in main if pipe.start in joints), None)
-        if joint and not all(part.existing for part in (draft.nodes[station], *main)):
+        if joint and not (draft.nodes[station].existing and all(pipe.existing for pipe in main)):
             pipes = ", ".join(pipe.id for pipe in joints[joint][:-1])
             raise located(layout, nodes_of(layout)[joint], msg("approval.mains_join", pipes=pipes))
 

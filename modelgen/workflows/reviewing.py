@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from modelgen.checks.connection import connection, with_pumps_as_before
 from modelgen.checks.imported import check_imported
 from modelgen.checks.imported_pumping import risers
+from modelgen.checks.map_lengths import length_notices
 from modelgen.checks.review import Review
 from modelgen.checks.spare import Capacity, spare_capacity
 from modelgen.checks.verdict import unevaluated_notices, verdict
@@ -80,6 +81,8 @@ class Reviewer:
             notices.append(Notice(msg("engine.unconverged", share=imported.run.unconverged_pct)))
         if self.text.engine == "SWMM" and any(node.flood_m3 for node in imported.run.nodes.values()):
             notices.append(Notice(msg("capacity.flood_hides")))
+        if has_coordinates(self.text):
+            notices += length_notices(imported.network)
         if self.marks.existing:
             notices.append(Notice(msg("existing.in_model")))
         if self.text.engine == "SWMM":

@@ -70,10 +70,11 @@ def text_of(document):
 
 def test_the_contents_field_already_lists_every_heading_and_links_to_it(report):
     headings, entries = styled(report, "Heading 1", "Heading 2"), styled(report, "toc 1", "toc 2")
-    assert codes(entries[0]._p)[0].startswith("TOC ")
+    reminder = entries[0]._p.getprevious()
+    assert codes(reminder)[0].startswith("TOC ")
+    assert reminder.xpath("w:r/w:t")
     assert [entry.text.split("\t")[1] for entry in entries] == [heading.text for heading in headings]
     assert [e.hyperlinks[0].fragment for e in entries] == [h._p.xpath("w:bookmarkStart/@w:name")[0] for h in headings]
-    assert [codes(e._p)[-1].split()[:2] for e in entries] == [["PAGEREF", e.hyperlinks[0].fragment] for e in entries]
     marks = [mark.get(qn("w:fldCharType")) for mark in report.element.iter(qn("w:fldChar"))]
     assert marks.count("begin") == marks.count("separate") == marks.count("end")
 
@@ -157,7 +158,7 @@ def test_users_text_stays_text(tmp_path):
     outcome.network.nodes["odd"] = replace(first, id=odd[:50], kind="outlet")
     document = written(outcome, tmp_path)
     assert styled(document, "Title")[0].text == rows(document.tables[-1])[0][1] == kept
-    assert {code.split()[0] for code in codes(document.element)} == {"TOC", "PAGEREF", "SEQ"}
+    assert {code.split()[0] for code in codes(document.element)} == {"TOC", "SEQ"}
 
 
 def test_a_plan_too_crowded_for_its_ids_is_also_shown_in_parts():

@@ -20,7 +20,6 @@ from modelgen.report.submission.word.markup import (
     paragraph,
     plain,
     run,
-    twips,
 )
 from modelgen.report.submission.word.pictures import Picture
 from modelgen.report.submission.word.tables import grid_table
@@ -107,13 +106,13 @@ class Writer:
         self._caption("figure", title)
 
     def contents_field(self) -> str:
-        """Of the headings so far. Only a word processor can tell their pages, so each is a field that it fills in."""
-        lines = []
+        """Of the headings so far. It holds their numbers and titles; only a word processor can tell their pages."""
+        # Within the field, so that updating it takes the reminder away.
+        lines = [paragraph(field_start(r'TOC \o "1-2" \h \z') + run(self._say("approval.update_contents")), "Note")]
         for at, entry in enumerate(self._entries):
             tabs = f'<w:tab w:val="left" w:pos="{480 if entry.level == 1 else 1080}"/>'
-            tabs += f'<w:tab w:val="right" w:leader="dot" w:pos="{twips(self._paper_mm[0] - 2 * _SIDE_MM)}"/>'
-            text = run(entry.number) + TAB + run(entry.title) + TAB + field(rf"PAGEREF {entry.bookmark} \h", "")
+            text = run(entry.number) + TAB + run(entry.title)
             link = f'<w:hyperlink w:anchor="{entry.bookmark}">{text}</w:hyperlink>'
-            start, end = field_start(r'TOC \o "1-2" \h \z') * (at == 0), FIELD_END * (at == len(self._entries) - 1)
-            lines.append(paragraph(start + link + end, f"TOC{entry.level}", f"<w:tabs>{tabs}</w:tabs>"))
+            end = FIELD_END * (at == len(self._entries) - 1)
+            lines.append(paragraph(link + end, f"TOC{entry.level}", f"<w:tabs>{tabs}</w:tabs>"))
         return "".join(lines)
