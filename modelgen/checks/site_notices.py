@@ -33,10 +33,9 @@ def _outlet_notices(network: Network, site: Site) -> Iterator[Notice]:
     for node in network.nodes.values():
         if node.kind != "outlet" or node.existing or all(pipe.existing for pipe in arriving[node.id]):
             continue
-        place = (node.x, node.y)
+        place, own_m = (node.x, node.y), node.receiving_invert_m
         gap_m, given = min(((math.dist(place, (o.x, o.y)), o) for o in site.outlets), key=lambda pair: pair[0])
         if gap_m > AT_OUTLET_M:
             yield Notice(msg("approval.other_outlet", id=node.id, gap=gap_m), [place])
-        elif given.invert_m is not None and (own_m := node.receiving_invert_m) is not None:
-            if own_m < given.invert_m - _SAME_LEVEL_M:
-                yield Notice(msg("approval.outlet_lowered", id=node.id, own=own_m, given=given.invert_m), [place])
+        elif own_m is not None and given.invert_m is not None and own_m < given.invert_m - _SAME_LEVEL_M:
+            yield Notice(msg("approval.outlet_lowered", id=node.id, own=own_m, given=given.invert_m), [place])

@@ -2,7 +2,8 @@
 
 The key ``area.name`` is the entry ``name`` of ``area.toml`` in this folder, which gives
 ``name.en`` and ``name.es`` as ``str.format`` templates. The Spanish is written in Mexico's
-terms, and a ``Dialect`` puts it into another country's. Where ``count`` is 1, the entry ``name_one`` is used if there is one.
+terms, and a ``Dialect`` puts it into another country's. Where ``count`` is 1,
+the entry ``name_one`` is used if there is one.
 """
 
 import re
