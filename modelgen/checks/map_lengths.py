@@ -13,7 +13,7 @@ _AGREE, _DIFFER, _LEAST_GAP_M = 0.05, 0.2, 5.0
 
 
 def length_notices(network: Network) -> list[Notice]:
-    """Many maps are sketches. Only one on which most sewers are to scale, in metres or feet, can contradict the rest."""
+    """Many maps are sketches. Only one with most sewers to scale, in metres or feet, can contradict the rest."""
     sewers = [pipe for pipe in network.pipes.values() if pipe.kind == "gravity"]
     drawn = [(pipe, span) for pipe in sewers if (span := sum(math.dist(*leg) for leg in pairwise(pipe.vertices)))]
     for unit_m in (1.0, FOOT_M):

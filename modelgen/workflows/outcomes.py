@@ -12,8 +12,8 @@ from modelgen.checks.infiltration import infiltration_notices
 from modelgen.checks.inputs import input_checks
 from modelgen.checks.keep_out import keep_out_checks
 from modelgen.checks.laterals import lateral_checks
-from modelgen.checks.site_notices import site_notices
 from modelgen.checks.sewer_runs import deeper_in_run_notices
+from modelgen.checks.site_notices import site_notices
 from modelgen.checks.small_stations import small_station_checks
 from modelgen.checks.verdict import verdict
 from modelgen.costs.quantities import price_network
