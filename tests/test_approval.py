@@ -165,7 +165,7 @@ def test_every_count_before_a_plural_has_a_singular():
 
 def test_a_station_of_its_own_names_its_departures_too(tmp_path):
     text = (EXAMPLES / "stations" / "don-jaime.toml").read_text(encoding="utf-8")
-    text = text.replace("\n[criteria.station]", "\n[criteria.station]\nside_clearance_ratio = 0.1")
+    text += "\n[criteria.station]\nside_clearance_ratio = 0.1\n"
     (tmp_path / "station.toml").write_text(text, encoding="utf-8")
     page = modelgen.station(tmp_path / "station.toml", lang="en").write(tmp_path / "out") / "report.html"
     assert "0.1 instead of 0.25" in page.read_text(encoding="utf-8")
