@@ -70,9 +70,10 @@ def joined(folder, first, second):
 
 
 @pytest.mark.parametrize("first", ["new", "existing"])
-def test_a_new_force_main_may_not_join_another(tmp_path, first):
-    with pytest.raises(modelgen.InputError, match=r"j at .* s-j, t-j join here.* its own main"):
-        modelgen.design(joined(tmp_path, first, "new"), run="none")
+def test_a_new_force_main_that_joins_another_never_complies(tmp_path, first):
+    design = modelgen.design(joined(tmp_path, first, "new"))
+    assert failures(design, "not_evaluated")["shared_main"] == {"j-r"}
+    assert design.verdict != "complies"
 
 
 def test_existing_stations_that_share_a_main_are_folded_and_never_fully_verified(tmp_path):
@@ -187,3 +188,13 @@ def test_a_models_length_that_its_map_contradicts_is_pointed_out(tmp_path, state
     folder = modelgen.design(drawn(tmp_path, manholes, pipes), run="none").write(tmp_path / "out")
     told = warnings(modelgen.check(folder / "model_peak.inp", lang="en"))
     assert ("A-B is given 63.0 m, and is drawn 80.0 m long" in told, "own map" in told) == (said, said)
+
+
+@pytest.mark.parametrize(("water_lpcd", "verdict"), [(4.9, "partly_verified"), (5, "complies")])
+def test_water_use_in_other_units_leaves_the_loads_unknown(tmp_path, water_lpcd, verdict):
+    project = drawn(
+        tmp_path, LINE, "from,to,length_m,people A,B,50,500 B,C,50,0", f"[loads]\nwater_use_lpcd = {water_lpcd}"
+    )
+    design = modelgen.design(project, run="peak")
+    assert design.verdict == verdict
+    assert ("too little to be litres" in warnings(design)) == (verdict != "complies")

@@ -97,14 +97,6 @@ class Loads(Settings):
     )
     sources: list[PointLoad] = Field(default_factory=list, description="Commerce, institutions and industry")
 
-    @field_validator("water_use_lpcd")
-    @classmethod
-    def _in_litres(cls, given: float) -> float:
-        """In m³ a day or in L/s, it would give a sewer that complies and carries nothing."""
-        if given < 5:
-            raise ValueError(msg("guidance.little_water", given=given))
-        return given
-
 
 class LayoutLimits(Settings):
     max_lateral_m: float = Field(

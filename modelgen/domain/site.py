@@ -95,6 +95,7 @@ NO_LOADS = "columns.no_loads"
 UNKNOWN_INPUTS = {
     NO_LOADS: "loads_known",
     "columns.loads_unknown": "loads_known",
+    "guidance.little_water": "loads_known",
     "columns.ground_assumed": "ground_known",
 }
 

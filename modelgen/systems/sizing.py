@@ -6,9 +6,8 @@ from graphlib import TopologicalSorter
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.layout import Layout, nodes_of
 from modelgen.domain.network import Network
-from modelgen.domain.pipe_lines import joined_mains, main_of
 from modelgen.layout.drafting import draft_of
-from modelgen.layout.kinds import STATION, STATION_KINDS
+from modelgen.layout.kinds import STATION
 from modelgen.layout.tree import Names, undrained
 from modelgen.layout.validity import located
 from modelgen.loads.presence import require_flow
@@ -24,7 +23,6 @@ def size(context: Context, layout: Layout) -> Network:
     """Each system's pipes are sized in turn, those upstream first."""
     draft = draft_of(layout, context.project, context.corridors)
     require_flow(context.project, draft)
-    _require_own_mains(draft, layout)
     names, systems = Names([*draft.nodes, *draft.pipes]), _systems(draft)
     order = _upstream_first(draft, systems, layout)
     if "rasas" in order:  # what joins a solids-free sewer must have left its solids in a tank
@@ -41,19 +39,6 @@ def size(context: Context, layout: Layout) -> Network:
     if not network.pipes and not network.obstacles:
         network.obstacles.append(Notice(msg("layout.none_served")))
     return network
-
-
-def _require_own_mains(draft: Network, layout: Layout) -> None:
-    """A station is sized as if it pumped alone. Mains that all exist have nothing to size, and are only judged."""
-    if not (joints := joined_mains(draft)):
-        return
-    outgoing = draft.outgoing()
-    for station in (id_ for id_, node in draft.nodes.items() if node.kind in STATION_KINDS and id_ in outgoing):
-        main = main_of(draft, outgoing, station)
-        joint = next((pipe.start for pipe in main if pipe.start in joints), None)
-        if joint and not (draft.nodes[station].existing and all(pipe.existing for pipe in main)):
-            pipes = ", ".join(pipe.id for pipe in joints[joint][:-1])
-            raise located(layout, nodes_of(layout)[joint], msg("approval.mains_join", pipes=pipes))
 
 
 def _systems(draft: Network) -> dict[str, str]:

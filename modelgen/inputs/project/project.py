@@ -17,6 +17,8 @@ from modelgen.loads.town import with_town_people
 from modelgen.messages import Language, msg, spoken
 from modelgen.rulebook import Standard, with_overrides
 
+_LEAST_WATER_LPCD = 5  # assumed: any less was typed in m³ a day or in L/s
+
 
 def read_project(path: Path, language: Language | None = None, drawing: Drawing | None = None) -> Project:
     """Read a project file and the files it names. ``language`` overrides the file's own."""
@@ -36,6 +38,8 @@ def project_from(
     prices_path, price_tables = _prices(file.prices, reading)
     if prices_path and price_tables and price_tables.get("per_usd", 1) != 1 and "currency" not in price_tables:
         reading.warn(msg("input.rate_without_currency", file=prices_path.name))
+    if file.loads.water_use_lpcd < _LEAST_WATER_LPCD:
+        reading.warn(msg("guidance.little_water", given=file.loads.water_use_lpcd))
     pumps_path, pump_tables = _toml_file(file.sap.catalogue, "sap.catalogue", reading)
     with errors_in(language):
         sources = read_sources(file, reading, drawing)
