@@ -290,3 +290,12 @@ def test_no_module_is_planted_and_one_private_name_of_an_engine_is_used():
                 if hidden and foreign and path.is_relative_to(ROOT / "modelgen/engines"):
                     private.append((path.name, node.attr))
     assert private == [("toolkit.py", "_project")]
+
+
+def test_a_design_loads_none_of_what_only_checking_needs(tmp_path, project):
+    script = """
+import sys, modelgen
+modelgen.design(sys.argv[1], run="none").write(sys.argv[2])
+print(*(name for name in sys.modules if name.startswith(("scipy.optimize", "modelgen.checks.review", "matplotlib"))))
+"""
+    assert python(tmp_path, script, project, tmp_path / "out") == []

@@ -9,10 +9,10 @@ from modelgen.checks.review import Review
 from modelgen.domain.exhibits import Step
 from modelgen.messages import Language, marked, msg
 from modelgen.report.check_connection import connection_banner, connection_summary, way_sheet
+from modelgen.report.check_layers import write_model_layers
 from modelgen.report.check_profiles import way_profiles, worst_profiles
 from modelgen.report.check_tables import Readings, review_sheets, tightest, wells_sheet
 from modelgen.report.findings import banner
-from modelgen.report.geopackage import write_model_layers
 from modelgen.report.page import write_page
 from modelgen.report.palette import FULLNESS_COLOURS
 from modelgen.report.plan import banded_mode, network_plan

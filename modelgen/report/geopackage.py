@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 from pyogrio import get_gdal_config_option, raw, set_gdal_config_options
 
-from modelgen.checks.review import Review
 from modelgen.domain.columns import (
     FLAG,
     Column,
@@ -18,8 +17,8 @@ from modelgen.domain.columns import (
 )
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language
-from modelgen.report.map_layers import Layer, design_layers, review_layers
-from modelgen.report.qgis_styles import design_style, layout_styles, review_style
+from modelgen.report.map_layers import Layer, design_layers
+from modelgen.report.qgis_styles import design_style, layout_styles
 from modelgen.report.sheet import Sheet, make_sheet
 
 # The table in which QGIS looks for styles. Each row stands for a layer's name and its QML.
@@ -42,16 +41,10 @@ _STYLES: list[Column[tuple[str, str]]] = [
 def write_geopackage(outcome: Outcome, sheets: Mapping[str, Sheet], path: Path, language: Language) -> None:
     layers = design_layers(outcome, sheets, language)
     styles = {sheet.name: design_style(sheet, language) for sheet, _, _ in layers}
-    _write_layers(path, layers, outcome.project.crs, styles)
+    write_layers(path, layers, outcome.project.crs, styles)
 
 
-def write_model_layers(review: Review, sheets: Mapping[str, Sheet], path: Path, language: Language) -> None:
-    """Of a checked model, whose file names no CRS."""
-    layers = review_layers(review, sheets, language)
-    _write_layers(path, layers, None, {sheet.name: review_style(sheet, language) for sheet, _, _ in layers})
-
-
-def _write_layers(path: Path, layers: list[Layer], crs: str | None, styles: Mapping[str, str]) -> None:
+def write_layers(path: Path, layers: list[Layer], crs: str | None, styles: Mapping[str, str]) -> None:
     with warnings.catch_warnings(), _unjournalled():
         # Local and schematic coordinates have no CRS on purpose.
         warnings.filterwarnings("ignore", message="'crs' was not provided")

@@ -8,15 +8,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from modelgen.checks.review import Review
 from modelgen.domain.columns import Column
 from modelgen.domain.exhibits import Notice, Point
 from modelgen.domain.lot_lines import lateral_plan
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import Check, Outcome
 from modelgen.domain.site import Parcel, Site
-from modelgen.engines.imported.epanet import ImportedEpanet
-from modelgen.engines.imported.swmm import ImportedSwmm
 from modelgen.messages import Language, Message, msg
 from modelgen.report.columns import CHECKS
 from modelgen.report.sheet import STATUSES, Sheet, make_sheet
@@ -35,11 +32,11 @@ def design_layers(outcome: Outcome, sheets: Mapping[str, Sheet], language: Langu
     places = [(notice, place) for notice in outcome.notices for place in notice.places]
     notices = make_sheet("warnings", msg("map.warning"), _WARNINGS, [notice for notice, _ in places], language)
     always: list[Layer] = [
-        *_network(network, sheets),
+        *network_layers(network, sheets),
         (sheets["connections"], "Point", [_point(c.place) for c in network.connections]),
         (notices, "Point", [_point(place) for _, place in places]),
     ]
-    others = [_findings(outcome.checks, network, {}, language), _laterals(network, language)]
+    others = [findings_layer(outcome.checks, network, {}, language), _laterals(network, language)]
     if network.fittings:
         others.append((sheets["fittings"], "Point", [_point(f.place) for f in network.fittings]))
     if site:
@@ -47,38 +44,14 @@ def design_layers(outcome: Outcome, sheets: Mapping[str, Sheet], language: Langu
     return always + [layer for layer in others if layer[2]]
 
 
-def review_layers(review: Review, sheets: Mapping[str, Sheet], language: Language) -> list[Layer]:
-    """Pumps, valves and weirs are drawn straight between their nodes."""
-    model, network = review.model, review.network
-    pumps = set(model.pumps) if isinstance(model, ImportedEpanet) else set()
-    if isinstance(model, ImportedSwmm):
-        pumps = {pump for well in model.wells for pump in well.pumps}
-    plans = {
-        id_: [(network.nodes[node].x, network.nodes[node].y) for node in ends]
-        for id_, ends in model.ends.items()
-        if id_ not in network.pipes
-    }
-    columns: list[Column[str]] = [
-        Column("id", lambda id_: id_),
-        Column("from", lambda id_: model.ends[id_][0]),
-        Column("to", lambda id_: model.ends[id_][1]),
-        Column("kind", lambda id_: "pump" if id_ in pumps else "other", words=("map.link_",)),
-    ]
-    others: list[Layer] = [
-        (make_sheet("links", "", columns, plans, language), "LineString", [_line(plan) for plan in plans.values()]),
-        _findings(review.checks, network, plans, language),
-    ]
-    return _network(network, sheets) + [layer for layer in others if layer[2]]
-
-
-def _network(network: Network, sheets: Mapping[str, Sheet]) -> list[Layer]:
+def network_layers(network: Network, sheets: Mapping[str, Sheet]) -> list[Layer]:
     return [
-        (sheets["pipes"], "LineString", [_line(pipe.vertices) for pipe in network.pipes.values()]),
+        (sheets["pipes"], "LineString", [line_wkb(pipe.vertices) for pipe in network.pipes.values()]),
         (sheets["nodes"], "Point", [_point((node.x, node.y)) for node in network.nodes.values()]),
     ]
 
 
-def _findings(
+def findings_layer(
     checks: Iterable[Check], network: Network, links: Mapping[str, Sequence[Point]], language: Language
 ) -> Layer:
     """Each missed limit, on its element. One of the whole model has no place, and is in the table all the same."""
@@ -101,7 +74,7 @@ def _findings(
 def _laterals(network: Network, language: Language) -> Layer:
     joined = [c for c in network.connections if c.place and c.tap and c.place != c.tap]
     sheet = make_sheet("laterals", msg("map.lateral"), [Column("parcel", lambda c: c.parcel)], joined, language)
-    return sheet, "LineString", [_line(lateral_plan(connection)) for connection in joined]
+    return sheet, "LineString", [line_wkb(lateral_plan(connection)) for connection in joined]
 
 
 def _site(site: Site, network: Network, language: Language) -> list[Layer]:
@@ -137,6 +110,6 @@ def _point(place: Point | None) -> bytes | None:
     return None if place is None else struct.pack("<BIdd", 1, 1, *place)
 
 
-def _line(vertices: Sequence[Point]) -> bytes:
+def line_wkb(vertices: Sequence[Point]) -> bytes:
     flat = [value for vertex in vertices for value in vertex]
     return struct.pack(f"<BII{len(flat)}d", 1, 2, len(vertices), *flat)
