@@ -12,6 +12,7 @@ from pathlib import Path
 from modelgen.errors import InputError
 from modelgen.messages import Language, code_of, msg
 from modelgen.messages.causes import cause
+from modelgen.processes.helper import aside
 from modelgen.scratch import out_of_room, scratch_folder, unwritable
 from modelgen.workflows.layer_edits import SIDE_FILES, content_digest, matches_its_tables
 from modelgen.workflows.options import speaking
@@ -72,11 +73,7 @@ def write_folder(
                 raise
             raise unwritable(Path(error.filename or target), error) from error
         try:
-            files = {
-                path.relative_to(staged).as_posix(): _digest(path)
-                for path in sorted(staged.rglob("*"))
-                if path.is_file()
-            }
+            files = _digests(staged)
             earlier, read, kept = _manifest(target), list(inputs), kept or {}
             for file in files:
                 path = target / file
@@ -124,6 +121,13 @@ def is_users(folder: Path, file: str) -> bool:
 
 def _holds(path: Path, digest: str) -> bool:
     return path.is_file() and _digest(path) == digest
+
+
+def _digests(folder: Path) -> dict[str, str]:
+    """By file. Those of subfolders are a comparison's, which has GeoPackages enough for both cores."""
+    paths = [path for path in sorted(folder.rglob("*")) if path.is_file()]
+    begun = {path: aside(content_digest, path) for path in folder.glob("*/*.gpkg")}
+    return {path.relative_to(folder).as_posix(): begun[path]() if path in begun else _digest(path) for path in paths}
 
 
 def _digest(path: Path) -> str:
