@@ -5,6 +5,7 @@ shut, and gives each node its outgoing design flow less its incoming ones: no re
 pumps loads every pipe with its own worst coincidence at once.
 """
 
+from collections import defaultdict
 from collections.abc import Container, Sequence
 from typing import Literal
 
@@ -20,6 +21,9 @@ from modelgen.hydraulics.pressure_sewer import is_old_main, outlet_grade_m
 from modelgen.hydraulics.pumps import in_parallel
 from modelgen.messages import msg
 from modelgen.rulebook.materials import OLD_ROUGHNESS_MM
+
+# To EPANET a stopped pump leaks this much for each metre of head, and a valve shuts once 0.0028 L/s flows back.
+_PUMP_LEAK_LPS_M, _LEAST_MADE_UP_LPS = 1e-6, 0.002
 
 
 def pressure_model(
@@ -40,6 +44,7 @@ def pressure_model(
     shares = iter(np.random.default_rng(project.sap.seed).uniform(0.02, 0.98, len(services)).tolist())
     starts = {pipe.start for pipe in pipes}
     demands = snapshot_demands(pipes, peak)
+    made_up_lps = {} if peak else _leaks_lps(network, pipes)
     outlets_m: dict[str, float] = {}
     for pipe in pipes:
         node, start = network.nodes[pipe.start], pipe.start
@@ -54,7 +59,9 @@ def pressure_model(
         end = (
             pipe.end
             if pipe.sustained_m is None
-            else _add_valve(model, pipe, pipe.end not in starts, criteria.specific_gravity.value)
+            else _add_valve(
+                model, pipe, pipe.end not in starts, criteria.specific_gravity.value, made_up_lps.get(pipe.id, 0)
+            )
         )
         label = flow_tag(
             "service" if pipe.service else "main", pipe, pipe.design_flow_lps if peak else pipe.mean_flow_lps
@@ -103,11 +110,27 @@ def _add_unit(
         model.inflow(unit.id, place, node.invert_m, unit.mean_inflow_lps, pattern)
 
 
-def _add_valve(model: Sections, pipe: Pipe, at_outlet: bool, specific_gravity: float) -> str:
+def _leaks_lps(network: Network, pipes: Sequence[Pipe]) -> dict[str, float]:
+    """What is to be made up at each valve that holds many pumps. With all at rest, it would shut and lose its grade."""
+    pumps: dict[str, int] = defaultdict(int)
+    levels_m: dict[str, float] = defaultdict(float)  # the sum over those pumps
+    leaks_lps = {}
+    for pipe in pipes:
+        unit = pipe.start in network.pump_units
+        count, sum_m = pumps[pipe.start] + unit, levels_m[pipe.start] + unit * network.nodes[pipe.start].invert_m
+        if pipe.sustained_m is None:
+            pumps[pipe.end] += count
+            levels_m[pipe.end] += sum_m
+        elif (leak_lps := _PUMP_LEAK_LPS_M * (count * pipe.sustained_m - sum_m)) > _LEAST_MADE_UP_LPS:
+            leaks_lps[pipe.id] = round(leak_lps, 5)
+    return leaks_lps
+
+
+def _add_valve(model: Sections, pipe: Pipe, at_outlet: bool, specific_gravity: float, made_up_lps: float) -> str:
     """Returns the node at which the pipe now ends. A valve may not touch a reservoir."""
     assert pipe.sustained_m is not None
     (x, y), level_m = pipe.vertices[-1], pipe.invert_down_m
-    before, after = model.helper_node(pipe.id, "held", (x - 1, y - 1), level_m), pipe.end
+    before, after = model.helper_node(pipe.id, "held", (x - 1, y - 1), level_m, -made_up_lps or 0), pipe.end
     if at_outlet:
         after = model.helper_node(pipe.id, "free", (x - 0.5, y - 0.5), level_m)
         model.helper_pipe(pipe.id, "end", after, pipe.end, 2 * pipe.diameter_mm)
