@@ -99,10 +99,8 @@ def compare(
         warm_engines(["gravity", "pressure"])
     context, teller = prepare(project_of(project, lang), effort, progress)
     entrants = entrants_of(context)
-    # Pressure first: its daily run is the longest.
-    order = sorted(entrants, key=lambda name: name != "sap")
-    done = in_parallel(lambda name: design_outcome(*entrants[name], run, teller), order, threads=len(order))
-    outcomes = {name: done[order.index(name)] for name in entrants}
+    done = in_parallel(lambda each: design_outcome(*each, run, teller), list(entrants.values()), threads=len(entrants))
+    outcomes = dict(zip(entrants, done, strict=True))
     rivals = {system: outcome.cost for system, outcome in outcomes.items() if outcome.status == "compliant"}
     if _is_single(outcomes["mixed"], [outcomes[system] for system in rivals if system != "mixed"]):
         rivals.pop("mixed", None)

@@ -95,10 +95,13 @@ def _rounded_down(value: float) -> float:
     return math.exp(math.floor(_LOAD_STEPS * math.log(value)) / _LOAD_STEPS) if value > 0 else 0.0
 
 
+def _series(material: str | None) -> list[str]:
+    return [material] if material and holds_pressure(material) else list(PRESSURE_SERIES)
+
+
 def _catalogue(least_mm: float, material: str | None) -> tuple[list[PipeSize], list[float]]:
     """The sizes of one series, or of all that may be chosen, and their bores. The narrowest comes first."""
-    series = [material] if material and holds_pressure(material) else PRESSURE_SERIES
-    sizes = [size for name in series for size in pipe_series(name) if size.nominal_mm >= least_mm]
+    sizes = [size for name in _series(material) for size in pipe_series(name) if size.nominal_mm >= least_mm]
     sizes.sort(key=lambda size: size.inner_mm)
     return sizes, [size.inner_mm for size in sizes]
 
@@ -206,8 +209,7 @@ class Sizing:
         material = pipe.pins.material
         sizes, bores_mm = self._catalogue(material)
         if pinned_mm := pipe.pins.diameter_mm:
-            series = [material] if material and holds_pressure(material) else list(PRESSURE_SERIES)
-            return [listed_size(pinned_mm, series) or sizes[0].with_bore(pinned_mm)]
+            return [listed_size(pinned_mm, _series(material)) or sizes[0].with_bore(pinned_mm)]
         fastest_lps = max(pipe.design_flow_lps, pipe.min_flow_lps) * _LONE_PUMP_MARGIN
         narrowest_mm = _bore_mm(fastest_lps, self.criteria.max_velocity_ms.value)
         widest_mm = _bore_mm(pipe.min_flow_lps, self._least_ms)
