@@ -23,6 +23,7 @@ class Review:
     notices: Sequence[Notice]
     capacity: Capacity
     mapped: bool  # the model has coordinates of its own
+    digest: str  # of its text, by which a report of an earlier model is told
     added_lps: Mapping[str, float] = field(default_factory=dict)
     # Only where flow was added:
     before: "Review | None" = None

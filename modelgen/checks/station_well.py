@@ -1,5 +1,6 @@
 """A wet well's cycles, levels and clearances, and the channels before it."""
 
+from modelgen.checks.pump_fit import on_assumed_volute, tightest_side_m, with_motor_width
 from modelgen.checks.station_case import Case
 from modelgen.domain.outcome import Check
 from modelgen.hydraulics import channels, volumes, wet_well
@@ -49,14 +50,16 @@ def well_checks(case: Case) -> list[Check]:
     by_ratio = least_m <= (criteria.submergence_ratio.value or 0.0) * bell_m
     submergence = criteria.submergence_ratio if by_ratio else criteria.min_submergence_m
     volute_m = station.volute_diameter_m or 0.0
-    rows = (station.duty_pumps + station.standby_pumps, 1)
-    rooms = zip(
-        wet_well.inner_sides_m(station), (wet_well.row_width_m(n, volute_m, criteria) for n in rows), strict=True
-    )
-    side_m, row_m = min(rooms, key=lambda room: room[0] - room[1])
+    side_m, row_m = tightest_side_m(station, volute_m, criteria)
     band_m = station.start_m - station.stop_m
     under_intake_m = _difference(station.intake_m, station.floor_m) if volute_m else None
     floor_gap_m = criteria.floor_clearance_ratio.value * volute_m
+    beside = case.check(
+        "station_side_clearance", side_m if volute_m else None, ">=", criteria.side_clearance_ratio, row_m, "m"
+    )
+    under = case.check(
+        "station_floor_clearance", under_intake_m, ">=", criteria.floor_clearance_ratio, floor_gap_m, "m"
+    )
     checks = [
         case.check("station_depth", depth_m, "<=", case.criteria.max_well_depth_m),
         case.check(
@@ -68,12 +71,8 @@ def well_checks(case: Case) -> list[Check]:
         ),
         case.check("station_band", band_m, ">=", case.criteria.min_control_band_m),
         case.check("station_submergence", over_intake_m, ">=", submergence, least_m, "m"),
-        case.check(
-            "station_side_clearance", side_m if volute_m else None, ">=", case.criteria.side_clearance_ratio, row_m, "m"
-        ),
-        case.check(
-            "station_floor_clearance", under_intake_m, ">=", case.criteria.floor_clearance_ratio, floor_gap_m, "m"
-        ),
+        with_motor_width(on_assumed_volute(beside, station, criteria), station, criteria),
+        on_assumed_volute(under, station, criteria),
     ]
     if forces := wet_well.flotation_kn(station, station.slab_m, criteria):
         checks.append(case.check("station_uplift", forces[0] / forces[1], ">=", case.criteria.uplift_safety_factor))

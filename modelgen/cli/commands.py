@@ -189,7 +189,7 @@ def station(
         result = modelgen.station(file, lang=lang, progress=progress)
         progress(msg("progress.write").text(result._language), None)
         folder = result.write(output or file.parent / "results" / file.stem, overwrite=overwrite)
-    console.show_station(result.summary, folder, result._language)
+    console.show_station(_written_summary(folder), folder, result._language)
     _finish(result.verdict, strict)
 
 

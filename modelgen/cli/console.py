@@ -67,7 +67,8 @@ def show_ending(summary: Mapping[str, Any], folder: Path, language: Language) ->
 def show_design(summary: Mapping[str, Any], folder: Path, language: Language) -> None:
     show_verdict(summary, language)
     cost = summary["cost"]
-    print(msg("cli.design", **summary["parcels"], **summary).text(language))
+    parcels = [msg("cli.parcels", **summary["parcels"], **summary)] if summary["parcels"]["total"] else []
+    print(*(part.text(language) for part in (*parcels, msg("cli.design", **summary))))
     if any(summary["existing"].values()):
         print(msg("existing.totals", **summary["existing"]).text(language))
     note = msg("prices.in_brief", share=cost["sourced_pct"]) if cost["sourced_pct"] else msg("cli.indicative")

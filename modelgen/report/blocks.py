@@ -156,7 +156,7 @@ class Blocks:
         rows: list[list[Cell]] = [
             [
                 Remarked(self.text(formula.name), self.text(formula.source)),
-                Maths([marked(line, self.language) for line in formula.lines]),
+                Maths(formula.written(self.language)),
                 Remarked("", self.text(formula.symbols)),
             ]
             for formula in formulas

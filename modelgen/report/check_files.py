@@ -35,7 +35,7 @@ _LISTED, _RANKED = 12, 200
 
 def review_summary(review: Review, language: Language) -> dict[str, Any]:
     summary = verdict_summary(review, review.standard, [review.run], language)
-    return summary | {"system": review.system} | connection_summary(review, language)
+    return summary | {"system": review.system, "model_digest": review.digest} | connection_summary(review, language)
 
 
 def write_review(review: Review, folder: Path, language: Language) -> None:

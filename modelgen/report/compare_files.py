@@ -219,6 +219,8 @@ def _write_own_files(contest: Contest, folder: Path, language: Language, reruns:
     write_csv(table_sheet(households, language), folder / "households.csv")
     summary = comparison_summary(contest, language)
     told = [message for system, rerun in reruns.items() for message in rerun.layouts.told(f"{system}/")]
+    for system, rerun in reruns.items():
+        told += (msg("output.in_folder", folder=system, told=message) for message in rerun.stale_checks)
     summary["warnings"][:0] = [message.text(language) for message in told]
     write_summary(summary, folder / "summary.json")
     verdicts = {system: design_banner(outcome) for system, outcome in contest.outcomes.items()}

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from modelgen.domain.outcome import Outcome
-from modelgen.messages import Message, Text, msg
+from modelgen.messages import Language, Message, Text, code_of, marked, msg
 from modelgen.rulebook import StationCriteria
 
 
 @dataclass(frozen=True, slots=True)
 class Formula:
     key: str
-    lines: tuple[str, ...]  # symbols only, so that they read the same in every language
+    lines: tuple[str, ...]  # symbols only, with no word but the names of functions
     source: Text = ""
 
     @property
@@ -21,6 +21,11 @@ class Formula:
     @property
     def symbols(self) -> Message:
         return Message(f"report.symbols_{self.key}")
+
+    def written(self, language: Language) -> list[str]:
+        """With the reader's decimal mark, and name for the sine."""
+        sine = "sen" if code_of(language) == "es" else "sin"
+        return [marked(line.replace("sin", sine), language) for line in self.lines]
 
 
 def _manual(number: str) -> Message:

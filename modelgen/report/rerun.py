@@ -1,5 +1,6 @@
 """What a design says of the folder that it is written into."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from modelgen.messages import Message, msg
@@ -29,3 +30,4 @@ class LayoutFiles:
 class Rerun:
     layouts: LayoutFiles = field(default_factory=LayoutFiles)
     earlier: WrittenResult | None = None  # to tell what changed from
+    stale_checks: Sequence[Message] = ()  # of the reports there that checked an earlier model

@@ -19,13 +19,15 @@ from modelgen.report.rerun import LAYOUT, LayoutFiles, Rerun
 from modelgen.report.written_result import written_result
 from modelgen.workflows.options import speaking
 from modelgen.workflows.output import is_among, is_users
+from modelgen.workflows.stale_checks import stale_checks
 
 _OUR_NAMES = re.compile(r"layout(_\d+)?\.gpkg")
 
 
 def rerun_in(folder: Path, outcome: Outcome, overwrite: bool) -> Rerun:
     """What a design finds in the folder that it is about to be written into."""
-    return Rerun(_layout_files(outcome, folder, overwrite), written_result(folder) if outcome.project.steered else None)
+    earlier = written_result(folder) if outcome.project.steered else None
+    return Rerun(_layout_files(outcome, folder, overwrite), earlier, stale_checks(folder, outcome.models))
 
 
 def _layout_files(outcome: Outcome, folder: Path, overwrite: bool) -> LayoutFiles:

@@ -17,6 +17,7 @@ from modelgen.report.tables import design_tables
 from modelgen.workflows.layout_keeping import rerun_in
 from modelgen.workflows.options import speaking
 from modelgen.workflows.output import Writable, write_folder
+from modelgen.workflows.stale_checks import warn_in_summary
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -208,3 +209,4 @@ class Design(Writable):
         from modelgen.report.design_files import write_design  # slow to load, and many programs never ask
 
         write_design(self._outcome, folder, self._language, rerun, self._submission)
+        warn_in_summary(folder, rerun.stale_checks if rerun else (), self._language)

@@ -46,9 +46,8 @@ class Reviewer:
         empty = [] if imported.network.pipes or imported.run.trouble else [msg("model.no_pipes")]
         status, reasons = verdict(checks, [imported.run])
         status = "noncompliant" if empty else status
-        return Review(
-            imported, standard, checks, status, reasons + empty, notices, capacity, has_coordinates(self.text)
-        )
+        mapped, digest = has_coordinates(self.text), self.text.digest
+        return Review(imported, standard, checks, status, reasons + empty, notices, capacity, mapped, digest)
 
     def with_added(self, before: Review, limits: Limits) -> Review:
         if self.text.engine == "SWMM" and before.run.kind == "peak":

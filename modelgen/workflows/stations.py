@@ -1,10 +1,11 @@
 """The ``station`` command."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from modelgen.checks.pump_fit import crowding
 from modelgen.checks.station import station_checks
 from modelgen.checks.verdict import unevaluated_notices, verdict
 from modelgen.domain.exhibits import Notice
@@ -16,13 +17,15 @@ from modelgen.engines.marks import title
 from modelgen.engines.process import warm_engines
 from modelgen.errors import InputError
 from modelgen.inputs.project.station import read_station
-from modelgen.messages import Language, LanguageCode, msg
+from modelgen.messages import Language, LanguageCode, Message, msg
 from modelgen.report.notebook import station_html
 from modelgen.report.station_files import StationOutcome, station_summary, write_station
 from modelgen.report.tables import checks_table
+from modelgen.rulebook import StationCriteria
 from modelgen.systems.station import crests_and_drains, design_station, protected, station_notices
 from modelgen.workflows.options import Progress, Teller, language_of, speaking
-from modelgen.workflows.output import Writable
+from modelgen.workflows.output import Writable, write_folder
+from modelgen.workflows.stale_checks import stale_checks, warn_in_summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,8 +66,13 @@ class StationDesign(Writable):
         """The contents of ``checks.csv``: a row for each rule."""
         return checks_table(self._outcome.checks, self._language)
 
-    def _fill(self, folder: Path) -> None:
+    def _write(self, target: Path, overwrite: bool) -> Path:
+        stale = stale_checks(target, {"model.inp": self._outcome.model})
+        return write_folder(target, partial(self._fill, stale=stale), self._inputs, self._language, overwrite)
+
+    def _fill(self, folder: Path, stale: Sequence[Message] = ()) -> None:
         write_station(self._outcome, folder, self._language)
+        warn_in_summary(folder, stale, self._language)
 
 
 def station(path: str | Path, *, lang: LanguageCode | None = None, progress: Progress | None = None) -> StationDesign:
@@ -98,17 +106,20 @@ def station(path: str | Path, *, lang: LanguageCode | None = None, progress: Pro
     teller.step(msg("progress.check"))
     checks = station_checks(designed, criteria, run.stations.get(designed.id))
     status, reasons = verdict(checks, [run])
-    notices = _notices(designed, checks)
+    notices = _notices(designed, checks, criteria)
     outcome = StationOutcome(
         given.name, given.standard, designed, given.study, model, run, checks, status, reasons, notices
     )
     return StationDesign(outcome, given.files, given.language)
 
 
-def _notices(designed: Station, checks: Sequence[Check]) -> list[Notice]:
+def _notices(designed: Station, checks: Sequence[Check], criteria: StationCriteria) -> list[Notice]:
     messages = [check.note for check in checks if check.rule == "force_main_vapour" and check.note]
     if abs(designed.operating_flow_lps / designed.pump_flow_lps - 1) > _OFF_DESIGN:
         messages.append(msg("station.off_design", flow=designed.operating_flow_lps, design=designed.pump_flow_lps))
+    if tight := crowding(designed, criteria):
+        messages.append(msg("well.tight_alone", tight=tight))
+    messages.append(msg("well.not_designed"))
     if not designed.curve_range_lps:
         messages.append(msg("station.assumed_curve"))
     if designed.water_table_m is None:

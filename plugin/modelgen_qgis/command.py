@@ -30,6 +30,10 @@ class Result:
     text: str  # what the command said of it
 
 
+class Refused(QgsProcessingException):
+    """The command found the input wrong, and said why."""
+
+
 def find() -> list[str] | None:
     """By the variable MODELGEN, else the one installed or chosen here, else on the PATH."""
     if named := os.environ.get("MODELGEN", "").strip():
@@ -84,7 +88,7 @@ def run(arguments: Sequence[str], folder: Path, feedback: QgsProcessingFeedback)
     if _stamp(summary) in (None, earlier):
         if ended.status == _BAD_INPUT and said:
             message = said.removeprefix("Error: ")
-            raise QgsProcessingException(message + (f"\n{say('flags')}" if "--overwrite" in message else ""))
+            raise Refused(message + (f"\n{say('flags')}" if "--overwrite" in message else ""))
         raise QgsProcessingException(say("stopped", status=ended.status, said=said or ended.out))
     if said:
         feedback.pushWarning(said)

@@ -76,7 +76,9 @@ def test_the_desktop_installs_the_zip_designs_moves_a_manhole_designs_again_and_
     run_in_qgis([*qgis, *options, "--code", SCRIPTS / "desktop_session.py"], tmp_path, "es")
 
 
-@pytest.mark.parametrize("name", ["awkward_layers", "local_contours", "running_again", "mistakes", "comparing"])
+@pytest.mark.parametrize(
+    "name", ["awkward_layers", "local_contours", "running_again", "mistakes", "field_names", "comparing"]
+)
 def test_a_script_with_no_desktop(qgis, tmp_path, name):
     run_in_qgis([QGIS_PYTHON, SCRIPTS / "scripts.py", name], tmp_path, "en_US")
     if name == "awkward_layers":  # the project is an ordinary one, wherever its folder goes

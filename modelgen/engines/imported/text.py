@@ -1,5 +1,6 @@
 """A model's text, split as the engines split it, and a copy that is safe to run."""
 
+import hashlib
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -29,6 +30,11 @@ class ModelText:
     title: list[str]
     lines: list[str]  # of the safe copy, numbered as in the original
     side_files: dict[str, Path] = field(default_factory=dict)  # name in the copy → the user's file
+
+    @property
+    def digest(self) -> str:
+        """The same for two texts that differ only in their comments or line ends."""
+        return hashlib.sha256("\n".join(filter(None, [*self.title, *self.lines])).encode()).hexdigest()[:16]
 
     def rows(self, section: str) -> list[list[str]]:
         return [tokens for _, tokens in self.sections.get(section[:4], ())]

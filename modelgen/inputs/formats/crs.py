@@ -84,6 +84,11 @@ def utm_zone(lon: float, lat: float) -> CRS:
     return CRS.from_epsg((32600 if lat >= 0 else 32700) + int((lon + 180) // 6) % 60 + 1)
 
 
-def keeps_lengths(crs: CRS, lon: float, lat: float) -> bool:
+def scale_error(crs: CRS, lon: float, lat: float) -> float:
+    """By how much a length on the map is off there, as a fraction, in the worse direction."""
     factors = Proj(crs).get_factors(lon, lat)
-    return all(abs(s - 1) <= MAX_SCALE_ERROR for s in (factors.meridional_scale, factors.parallel_scale))
+    return float(np.abs(np.array([factors.meridional_scale, factors.parallel_scale]) - 1).max())
+
+
+def keeps_lengths(crs: CRS, lon: float, lat: float) -> bool:
+    return scale_error(crs, lon, lat) <= MAX_SCALE_ERROR

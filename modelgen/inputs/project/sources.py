@@ -66,6 +66,11 @@ def read_sources(file: ProjectFile, reading: Reading, drawing: Drawing | None) -
         reading.warn(msg("steer.no_terrain"))
     elif drawn is not None:
         site = _under(drawn, site, crs, file, reading, tables=bool(file.network and not drawing))
+    if crs:
+        from modelgen.inputs.project.distortion import distortion
+
+        if distorted := distortion(crs, site, drawn):
+            reading.warn(distorted)
     return Sources(site, drawn, crs, origin, terrain)
 
 

@@ -97,6 +97,9 @@ def well_steps(station: Station, cycle_lps: float, criteria: StationCriteria) ->
             Step(msg("station.flotation_factor"), forces[0] / forces[1], "", "W/U"),
         ]
         note = msg("station.under_water_table")
+    if not station.suction_vacuum_m:  # a vacuum station's tank has its own note
+        left = msg("well.not_designed")
+        note = msg("check.both", first=note, second=left) if note else left
     return Calculation(msg("station.well_title", id=station.id), steps, note)
 
 

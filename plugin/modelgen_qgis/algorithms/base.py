@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -163,9 +164,21 @@ class CommandAlgorithm(Algorithm):
         given = {f"--{name.lower()}": self.values.get(name) for name in names}
         return [flag if value is True else f"{flag}={value}" for flag, value in given.items() if value]
 
+    def error_in_dialog(self, message: str) -> str:
+        """The command's error, in terms of what this dialog asked for."""
+        return message
+
+    def text_in_dialog(self, text: str) -> str:
+        """Likewise its verdict and warnings."""
+        return text
+
     def run_command(self, arguments: Sequence[str], feedback: QgsProcessingFeedback) -> Values:
-        with self.open_files.released():
-            result = self.result = command.run([*arguments, *self.options("OVERWRITE")], self.folder, feedback)
+        try:
+            with self.open_files.released():
+                result = command.run([*arguments, *self.options("OVERWRITE")], self.folder, feedback)
+        except command.Refused as error:
+            raise QgsProcessingException(self.error_in_dialog(str(error))) from None
+        result = self.result = replace(result, text=self.text_in_dialog(result.text))
         verdict = result.summary["verdict"]
         if verdict == "complies":
             feedback.pushInfo(result.text)

@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .. import result_map
+from .. import fields, result_map
 from ..command import Result, read_summary
 from ..words import say
 from .base import STANDARDS, SYSTEMS, CommandAlgorithm, Values
@@ -53,6 +53,9 @@ class Check(CommandAlgorithm):
         added = [f"--add={flow.strip()}" for flow in self.values["ADD"].split(";") if flow.strip()]
         options = [*self.options("STANDARD", "SYSTEM", "HOURS"), *added, f"--lang={self.values['LANGUAGE']}"]
         return self.run_command(["check", str(self.model), *options], feedback)
+
+    def error_in_dialog(self, message: str) -> str:
+        return fields.check_error(message)
 
     def show(self, result: Result, feedback: QgsProcessingFeedback) -> list[QgsVectorLayer]:
         layers = result_map.show(self.project, result.folder, self.model.name, crs=self.crs)

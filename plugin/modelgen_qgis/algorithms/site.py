@@ -20,6 +20,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from .. import fields
 from ..copies import Raster, copy_features, is_temporary
 from ..locks import file_of
 from ..project_file import Draft
@@ -100,6 +101,7 @@ class SiteAlgorithm(CommandAlgorithm):
     def work(self, feedback: QgsProcessingFeedback) -> Values:
         draft = Draft(self.folder, self.values["OVERWRITE"])
         self.project_file = draft.path
+        self.files: dict[str, Path] = {}  # that the command reads, by field
         with draft.on_trial(self.open_files.all):
             feedback.setProgressText(say("copying"))
             draft.write(self._tables(draft, feedback), self.values["MORE_TOML"])
@@ -107,6 +109,12 @@ class SiteAlgorithm(CommandAlgorithm):
 
     def arguments(self) -> list[str]:
         raise NotImplementedError
+
+    def error_in_dialog(self, message: str) -> str:
+        return fields.site_error(message, self.project_file, self.files, self.values["MORE_TOML"])
+
+    def text_in_dialog(self, text: str) -> str:
+        return fields.with_fields(text, self.values["MORE_TOML"])
 
     def _copy_terrain(self, raster: Raster, path: Path) -> None:
         parcels = self.sources["PARCELS"]
@@ -121,11 +129,11 @@ class SiteAlgorithm(CommandAlgorithm):
     def _tables(self, draft: Draft, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         values, files = self.values, {}
         for name, source in self.sources.items():
-            path = draft.inputs / f"{name.lower()}.gpkg"
+            path = self.files[name] = draft.inputs / f"{name.lower()}.gpkg"
             copy_features(source, path, self.crs, self.transforms, feedback)
             files[name] = draft.name_of(path)
         if self.raster:
-            path = self.raster.file or draft.inputs / "terrain.tif"
+            path = self.files["TERRAIN"] = self.raster.file or draft.inputs / "terrain.tif"
             if not self.raster.file:
                 self._copy_terrain(self.raster, path)
             terrain = {"path": draft.name_of(path)}

@@ -175,7 +175,7 @@ def started_here():
 def mistakes():
     folder = WORK / "out"
     given = answers(folder)
-    assert "outlets[1]" in refusal("design", {**given, "OUTLET": f"{X + 90_000},{Y} [{UTM}]"})
+    assert refusal("design", {**given, "OUTLET": f"{X + 90_000},{Y} [{UTM}]"}).startswith('"Outlet": the outlet is far')
     assert not (folder / "summary.json").exists()
     assert "Give the terrain once" in refusal("design", {**given, "TERRAIN": None})
     nothing = QgsProcessingFeatureSourceDefinition(given["PARCELS"].id(), True)
@@ -208,6 +208,33 @@ def mistakes():
     assert "MODELGEN" in refusal("design", given)
     del os.environ["MODELGEN"]
     assert "Install or update" in refusal("design", given)
+
+
+def field_names():
+    given = answers(WORK / "out", RUN=NO_RUN)
+
+    def said(**changes):
+        print(message := refusal("design", {**given, **changes}))
+        return message
+
+    assert said(RETURN_FACTOR=80).startswith('"Return factor": 80')
+    assert said(MAX_DEPTH=0.1, LANGUAGE=0).startswith('"Maximum depth of gravity sewers (m)": ')
+    assert said(PRICES="mexico").startswith('"Price book')
+    assert said(MORE_TOML="[loads]\nreturn_factor = 80").startswith('"More lines for project.toml": loads.return_f')
+    flat = said(TERRAIN=None, CONTOURS=given["STREETS"])
+    assert flat.startswith('"Or as contours or spot heights" (') and 'Set "Their level\'s field, else Z" to' in flat
+    assert 'in "More lines for project.toml"' in said(OUTLET=f"{X + 9_000},{Y} [{UTM}]")
+
+    from modelgen_qgis.fields import with_fields
+
+    assert with_fields("Indique z_units en site.terrain.", "") == 'Indique "Units of the terrain\'s levels".'
+    assert with_fields("'z_units', in my/z_units.tif", "") == "'z_units', in my/z_units.tif"
+
+    run("design", given)
+    checked = {"MODEL": str(WORK / "out/model.inp"), "OUTPUT": str(WORK / "review")}
+    assert refusal("check", {**checked, "ADD": "P1"}).startswith('"Flows to add')
+    assert "--" not in refusal("check", {**checked, "ADD": "P1"})
+    assert 'model.inp: "System": ' in refusal("check", {**checked, "SYSTEM": 3})
 
 
 def comparing():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from modelgen.checks.pump_fit import crowding
 from modelgen.domain.outcome import Outcome
 from modelgen.domain.pipe_lines import main_of
 from modelgen.domain.station import Station
@@ -55,6 +56,9 @@ def station_notes(outcome: Outcome, station: Station) -> Iterator[Message]:
         yield msg("sheets.vacuum_schematic")
     else:
         yield msg("sheets.well_schematic", wall=outcome.project.standard.station.well_wall_m.value)
+        if tight := crowding(station, outcome.project.standard.station):
+            yield tight
+        yield msg("well.not_designed")
         if station.water_table_m is None:
             yield msg("station.water_table_unknown")
     yield msg("sheets.bearings_made_up" if outcome.project.schematic else "sheets.bearings")
