@@ -62,7 +62,7 @@ def site_error(message: str, project: Path, copies: Mapping[str, Path], own_toml
             message = f"{_label(field)} ({path}){message.removeprefix(str(path))}"
     message = _ADD_STREETS.sub(lambda _: _label("STREETS"), with_fields(message, own_toml))
     if key := _OF_LAYOUT.search(message):
-        return f"{message}\n{say('key_in_more', key=key[0], field=_label('MORE_TOML'))}"
+        return f"{message}\n{say('key_in_more', name=key[0], field=_label('MORE_TOML'))}"
     return f"{message}\n{say('key_in_file')}" if _OF_LAYER.search(message) else message
 
 

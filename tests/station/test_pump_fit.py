@@ -13,7 +13,7 @@ from tests.station.test_command import PLAIN, saved
 
 SOUND = design_station(site(), CRITERIA)
 HIGH = PLAIN.replace("discharge_m = 109", "discharge_m = 130")  # 11 kW for 12 L/s
-MANHOLES = "id,ground_m,kind,state,inflow_lps A,100,,{state},4 W,99.5,lift_station,{state}, O,130,,{state},"
+MANHOLES = "id,ground_m,kind,state,inflow_lps A,100,,{state},2.3 W,99.5,lift_station,{state}, O,130,,{state},"
 PIPES = "from,to,length_m,kind A,W,50, W,O,300,force_main"
 
 
@@ -57,7 +57,7 @@ def test_a_makers_volute_is_believed_and_a_vacuum_tank_holds_no_pumps():
 
 def test_a_station_alone_still_complies_and_its_remedy_works(tmp_path):
     tight = modelgen.station(saved(tmp_path, HIGH))
-    assert tight.verdict == "complies" and "station_side_clearance" in tight.summary["assumed_limits"]
+    assert tight.verdict == "complies" and "station_floor_clearance" in tight.summary["assumed_limits"]
     assert "needs 1.38 m, and has 1.20 m. Under [well], give a greater diameter_m" in told(tight, "unlikely to fit")[0]
     wider = modelgen.station(saved(tmp_path, HIGH + "[well]\ndiameter_m = 1.4\n"))
     assert not told(wider, "unlikely to fit") and told(wider, "high-level alarm")

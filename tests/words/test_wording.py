@@ -22,7 +22,7 @@ def test_a_report_to_sign_names_no_option_of_the_command():
 def test_the_console_counts_parcels_only_where_there_are_some(tmp_path):
     said = command("design", drawn(tmp_path, MANHOLES, PIPES.format(load="parcels"))).output
     assert "Parcels served: 9 of 9; 0 pumped, 0 unserved. Pipe: 50 m." in said
-    said = command("design", drawn(tmp_path, MANHOLES, PIPES.format(load="people"))).output
+    said = command("design", drawn(tmp_path, MANHOLES, PIPES.format(load="design_flow_lps"))).output
     assert "Parcels served" not in said and "\nPipe: 50 m." in said
 
 

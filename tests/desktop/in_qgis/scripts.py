@@ -214,8 +214,7 @@ def field_names():
     given = answers(WORK / "out", RUN=NO_RUN)
 
     def said(**changes):
-        print(message := refusal("design", {**given, **changes}))
-        return message
+        return refusal("design", {**given, **changes})
 
     assert said(RETURN_FACTOR=80).startswith('"Return factor": 80')
     assert said(MAX_DEPTH=0.1, LANGUAGE=0).startswith('"Maximum depth of gravity sewers (m)": ')
