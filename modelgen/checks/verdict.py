@@ -56,8 +56,9 @@ def _failure(failures: list[Check]) -> Message:
 
 def assumed_rules(checks: Sequence[Check]) -> list[str]:
     """The rules that passed or failed against a limit that no source gives."""
-    judged = (check for check in checks if check.status in ("pass", "fail"))
-    return list(dict.fromkeys(check.rule for check in judged if is_assumed(check.source)))
+    # Thousands of checks share one citation.
+    cited = {(check.rule, id(check.source)): check for check in checks if check.status in ("pass", "fail")}
+    return list(dict.fromkeys(check.rule for check in cited.values() if is_assumed(check.source)))
 
 
 def unevaluated_notices(checks: Sequence[Check], explained: Container[str] = ()) -> list[Notice]:

@@ -28,6 +28,7 @@ from modelgen.messages import msg
 
 # Pumps' pulses spoil the balance of long sewers, where a second run costs much.
 _LONG_SEWER_PIPES, _LONG_SEWER_STEP_S = 400, 3
+_PEAK_MINUTES = (30, 60, 120)  # a trickle that a large sewer backs into takes longer to settle
 _LOTS_IN_A_MODEL = 50  # they share nothing, and a run takes time by the square of their number
 _SUFFIXES: dict[Literal["peak", "day"], str] = {"peak": "_peak", "day": ""}
 _EPANET_WRITERS = {"pressure": pressure_model, "vacuum": vacuum_model}
@@ -192,12 +193,13 @@ def models_of(network: Network, project: Project, system: str) -> list[Model]:
 def _sewer_model(network: Network, project: Project, system: str, kind: Literal["peak", "day"]) -> SwmmModel:
     pipes, file = network.pipes.values(), f"model{_SUFFIXES[kind]}.inp"
     step_s = 1 if any(pipe.full for pipe in pipes) else 5  # full pipes go wrong at longer steps
-    steppings = [Stepping(step_s), Stepping(step_s, 120), Stepping(0.5, 60), Stepping(1, 60, damped=True)]
+    steppings = [Stepping(step_s, minutes) for minutes in (_PEAK_MINUTES if kind == "peak" else _PEAK_MINUTES[:1])]
+    steppings += [Stepping(0.5, 60), Stepping(1, 60, damped=True)]
     parts, notices = [], []
     if kind == "day":
         if network.stations and sum(pipe.kind == "gravity" for pipe in pipes) > _LONG_SEWER_PIPES:
             step_s = min(step_s, _LONG_SEWER_STEP_S)
-        steppings[:2] = [Stepping(step_s)]
+        steppings[0] = Stepping(step_s)
         parts = _parts(_basins(network), partial(swmm_day_s, step_s=step_s))
         if sharing := sharing_stations(network):
             notices.append(Notice(msg("inp.folded_shared", ids=", ".join(sharing))))

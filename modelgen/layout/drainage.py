@@ -187,8 +187,11 @@ class Drainage:
             The lowest start that keeps the slope and the depth limit; infinite if the pipe would lose its cover.
         """
         lowest_m, highest_m, fall_m = self._starts_m[reach, start]
-        if (up_m := max(end_level_m + fall_m, lowest_m)) <= highest_m:
+        up_m = end_level_m + fall_m
+        if (up_m := up_m if up_m > lowest_m else lowest_m) <= highest_m:  # a call of max() would double the time
             return up_m
+        if up_m == math.inf:
+            return math.inf
         # No pipe at the least slope fits. Where the ground falls fast, a steeper one may.
         record = self.corridors.reaches[reach]
         end = record.other(start)
@@ -275,9 +278,11 @@ class Drainage:
         Returns:
             Its levels at the start and at the end.
         """
+        _, highest_m, fall_m = self._starts_m[reach, start]
+        if level_m <= highest_m:
+            return level_m, level_m - fall_m
         record = self.corridors.reaches[reach]
         sag_m, _, _ = record.relief_m
-        _, highest_m, fall_m = self._starts_m[reach, start]
         up_m = min(level_m, max(highest_m, self.top_m[start] - sag_m))
         if up_m <= highest_m:
             return up_m, up_m - fall_m

@@ -11,6 +11,7 @@ A change is carried downstream only until an arrival comes out as it was. A leve
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from copy import copy
 
 from modelgen.layout.drainage import NO_REACH, Drainage, Grade, Routing
@@ -26,6 +27,7 @@ LEAST_GAIN = 1.0  # a move must save this much, so that rounding cannot make it 
 _NO_NODE = -1
 
 Priced = tuple[float, float]  # a level and a cost
+_ByLevel = dict[float, Priced]
 
 
 class Estimate:
@@ -62,13 +64,22 @@ class Estimate:
         self.changed: set[int] = set()
         self._kept = feeders(self.corridors, routing)
         self._well_cost_m = drainage.rates.well_m()
-        # A memo that holds for any routing.
-        self._pipes: dict[tuple[int, int, float, Grade | None], Priced] = like._pipes if like else {}
+        # A memo that holds for any routing: by reach, start and grade, the pipe from each level.
+        self._pipes: dict[tuple[int, int, Grade | None], _ByLevel] = like._pipes if like else {}
         self.plan_mains(list(routing.mains))
 
-    def _forget(self) -> None:
-        """Empty the memos that hold only until the routing changes."""
-        self._others: dict[tuple[int, int], Priced] = {}
+    def _forget_all(self) -> None:
+        """Empty the memos that hold only for this routing and its grades."""
+        self._graded_pipes: list[dict[int, _ByLevel]] = [{} for _ in self.outflow]  # by start and reach
+        self._others: list[dict[int, Priced]] = [{} for _ in self.outflow]  # by node and reach
+        self._own_pumps: dict[int, float] = {}
+        self._forget(())
+
+    def _forget(self, nodes: Iterable[int]) -> None:
+        """What is known of these nodes, which have changed, and every sum that may have run through them."""
+        for node in nodes:
+            self._others[node] = {}
+            self._own_pumps.pop(node, None)
         self._savings: dict[tuple[int, int, float], float] = {}
         self._pumps: dict[int, float] = {}
 
@@ -78,6 +89,7 @@ class Estimate:
         for name, value in vars(self).items():
             if isinstance(value, list | dict | set) and value is not self._pipes:
                 setattr(twin, name, copy(value))
+        twin._forget_all()
         return twin
 
     def routing(self) -> Routing:
@@ -107,7 +119,7 @@ class Estimate:
         }
         self.discharges = Counter([*(main.end for main in self.mains.values()), *self.fed])
         self.drainage = self._ungraded.graded(grades_of(self._ungraded, self.routing()))
-        self._forget()
+        self._forget_all()
         for node in reversed(planner.levels_m):
             self._evaluate(node)
             self._add_up_flow(node)
@@ -130,9 +142,17 @@ class Estimate:
         Returns:
             Where it arrives and what it costs. A head pipe without houses is not built.
         """
+        try:
+            return self._graded_pipes[start][reach][level_m]
+        except KeyError:
+            known = self._pipes.setdefault((reach, start, self.drainage.grades.get((reach, start))), {})
+        self._graded_pipes[start][reach] = known
+        if level_m not in known:
+            known[level_m] = self._laid(reach, start, level_m)
+        return known[level_m]
+
+    def _laid(self, reach: int, start: int, level_m: float) -> Priced:
         drainage = self.drainage
-        if priced := self._pipes.get(key := (reach, start, level_m, drainage.grades.get((reach, start)))):
-            return priced
         if level_m < math.inf:
             up_m, down_m = drainage.shallowest(reach, start, level_m)
             cost, too_deep = drainage.cost(reach, start, up_m, down_m), drainage.too_deep(reach, start, up_m, down_m)
@@ -140,8 +160,7 @@ class Estimate:
             down_m, cost, too_deep = head_pipe(drainage, reach, start)
         else:
             down_m, cost, too_deep = math.inf, 0.0, False
-        priced = self._pipes[key] = down_m, cost + TOO_DEEP_COST * too_deep
-        return priced
+        return down_m, cost + TOO_DEEP_COST * too_deep
 
     def others(self, node: int, reach: int) -> Priced:
         """Find what enters a node by any reach but one.
@@ -153,8 +172,8 @@ class Estimate:
         Returns:
             Their lowest arrival, and the cost of those that are in ``heads``.
         """
-        if not (entering := self._others.get((node, reach))):
-            entering = self._others[node, reach] = self._entering(node, reach)
+        if not (entering := self._others[node].get(reach)):
+            entering = self._others[node][reach] = self._entering(node, reach)
         return entering
 
     def added_below(self, node: int, reach: int, arrival_m: float, budget: float = math.inf) -> float:
@@ -169,16 +188,19 @@ class Estimate:
         Returns:
             How much more the sewer would cost from the node down.
         """
-        added = 0.0
+        # This is the search's innermost loop, where every call shows: even one of min().
+        added, others, outflow, pumps = 0.0, self._others, self.outflow, self._pumps
         while True:
-            others_m, heads_cost = self.others(node, reach)
-            # This is the search's innermost loop, where a call of min() would show.
-            arrival_m, cost = self._leaving(node, arrival_m if arrival_m < others_m else others_m)
+            others_m, heads_cost = others[node].get(reach) or self.others(node, reach)
+            level_m = arrival_m if arrival_m < others_m else others_m
+            if (reach := outflow[node]) == NO_REACH:
+                return added + (self._sink_cost(node, level_m) + heads_cost - self.cost[node])
+            arrival_m, cost = self.pipe(reach, node, level_m)
             added += cost + heads_cost - self.cost[node]
-            if arrival_m == self.arrival_m[node]:  # as it always is at a sink
+            if arrival_m == self.arrival_m[node]:
                 return added
-            reach, node = self.outflow[node], self.below[node]
-            if added >= budget and added - self._pumps_below(node) >= budget:
+            node = self.below[node]
+            if added >= budget and added - (pumps[node] if node in pumps else self._pumps_below(node)) >= budget:
                 return added
 
     def saved_below(self, node: int, reach: int, arrival_m: float) -> float:
@@ -192,9 +214,9 @@ class Estimate:
         Returns:
             How much less the sewer would cost from the node down.
         """
-        if (key := (node, reach, arrival_m)) not in self._savings:
-            self._savings[key] = -self.added_below(node, reach, arrival_m)
-        return self._savings[key]
+        if (saved := self._savings.get(key := (node, reach, arrival_m))) is None:
+            saved = self._savings[key] = -self.added_below(node, reach, arrival_m)
+        return saved
 
     def attempt(
         self, outflows: dict[int, int], heads: dict[int, int | None], onward: list[int], pumping: float
@@ -227,7 +249,7 @@ class Estimate:
         if sound and pumping + sum(self.cost[node] - cost for node, (_, cost) in before.items()) < -LEAST_GAIN:
             self.changed.update(node for node, was in before.items() if was != (self.arrival_m[node], self.cost[node]))
             self.changed.update(outflows, onward)
-            self._forget()
+            self._forget(before)
             for node in (*outflows, *(below for start in onward for below in self.path(start))):
                 self._add_up_flow(node)
             return True
@@ -238,18 +260,19 @@ class Estimate:
 
     def _pumps_below(self, node: int) -> float:
         """The cost of the house pumps from a node down, which are all that a lower sewer can save."""
-        if node not in self._pumps:
-            unknown, start = [], node
-            while start != _NO_NODE and start not in self._pumps:
-                unknown.append(start)
-                start = self.below[start]
-            cost = self._pumps.get(start, 0.0)
-            for start in reversed(unknown):
-                if (reach := self.outflow[start]) != NO_REACH:
-                    ends_m = self.drainage.shallowest(reach, start, self.others(start, NO_REACH)[0])
-                    cost += self.drainage.pump_cost(reach, start, *ends_m)
-                self._pumps[start] = cost
-        return self._pumps[node]
+        unknown, own = [], self._own_pumps
+        while node != _NO_NODE and node not in self._pumps:
+            unknown.append(node)
+            node = self.below[node]
+        cost = self._pumps.get(node, 0.0)
+        for node in reversed(unknown):
+            if (reach := self.outflow[node]) != NO_REACH and self.corridors.reaches[reach].houses:
+                if node not in own:
+                    ends_m = self.drainage.shallowest(reach, node, self.others(node, NO_REACH)[0])
+                    own[node] = self.drainage.pump_cost(reach, node, *ends_m)
+                cost += own[node]
+            self._pumps[node] = cost
+        return cost
 
     def _follow(self, node: int, before: dict[int, Priced]) -> bool:
         """Carry a change downstream, noting in ``before`` what it overwrites. False once it runs too deep."""
@@ -277,18 +300,22 @@ class Estimate:
 
     def _evaluate(self, node: int) -> None:
         level_m, heads_cost = self._entering(node, NO_REACH)
-        self.arrival_m[node], cost = self._leaving(node, level_m)
+        if (reach := self.outflow[node]) == NO_REACH:
+            self.arrival_m[node], cost = math.inf, self._sink_cost(node, level_m)
+        else:
+            self.arrival_m[node], cost = self.pipe(reach, node, level_m)
         self.cost[node] = heads_cost + cost
 
     def _entering(self, node: int, skipped: int) -> Priced:
         """The lowest arrival, and the cost of the head pipes that end here. A discharge enters at the least cover."""
         level_m, cost = self.drainage.top_m[node] if self.discharges.get(node) else math.inf, 0.0
+        outflow, heads = self.outflow, self.heads
         for reach, other in self.corridors.touching[node]:
             if reach == skipped:
                 continue
-            if self.outflow[other] == reach:
+            if outflow[other] == reach:
                 arrival_m = self.arrival_m[other]
-            elif self.heads.get(reach) == other:
+            elif reach in heads and heads[reach] == other:
                 arrival_m, head_cost = self.pipe(reach, other, math.inf)
                 cost += head_cost
             else:
@@ -297,13 +324,11 @@ class Estimate:
                 level_m = arrival_m
         return level_m, cost
 
-    def _leaving(self, node: int, level_m: float) -> Priced:
-        """A node's pipe; or the depth of a station's wet well; or the charge for arriving under an outlet."""
-        if (reach := self.outflow[node]) != NO_REACH:
-            return self.pipe(reach, node, level_m)
+    def _sink_cost(self, node: int, level_m: float) -> float:
+        """That of the depth of a station's wet well, or the charge for arriving under an outlet."""
         if node in self.mains:
-            return math.inf, self._well_cost_m * max(self.drainage.top_m[node] - level_m, 0)
-        return math.inf, TOO_DEEP_COST * (level_m < self.drainage.outlet_levels_m.get(node, math.inf))
+            return self._well_cost_m * max(self.drainage.top_m[node] - level_m, 0)
+        return TOO_DEEP_COST * (level_m < self.drainage.outlet_levels_m.get(node, math.inf))
 
     def _add_up_flow(self, node: int) -> None:
         flow_lps, house_lps = 0.0, self.corridors.house_lps

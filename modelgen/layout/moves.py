@@ -38,10 +38,11 @@ def use_reach(state: Estimate, reach: int) -> bool:
             return True
     if from_a[-1] not in state.cost_per_lps or from_b[-1] not in state.cost_per_lps:
         return False  # one end drains to no sink
-    return any(
-        move(state, reach, losing, gaining)
-        for losing, gaining in ((from_a, from_b), (from_b, from_a))
-        for move in (_reroute, _remove_station)
+    return (
+        _reroute(state, reach, from_a, from_b)
+        or _remove_station(state, reach, from_a, from_b)
+        or _reroute(state, reach, from_b, from_a)
+        or _remove_station(state, reach, from_b, from_a)
     )
 
 

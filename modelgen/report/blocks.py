@@ -59,7 +59,7 @@ class Blocks:
 
     def sheet(self, sheet: Sheet, title: str = "") -> Grid:
         sheet = sheet.in_words(self.language)
-        cells = [sheet.column(name) for name in sheet.names]
+        cells = sheet.cells
         columns = [list(map(formatter(c, self.language), own)) for c, own in zip(sheet.columns, cells, strict=True)]
         numbers = [at for at, own in enumerate(cells) if not any(isinstance(cell, str) for cell in own)]
         rows = list(zip(*columns, strict=True))

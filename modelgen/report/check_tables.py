@@ -1,6 +1,5 @@
 """The tables of a checked model."""
 
-from dataclasses import replace
 
 from modelgen.checks.review import Review
 from modelgen.checks.serving_size import sewer_that_serves
@@ -134,4 +133,4 @@ def tightest(pipes: Sheet, most: int) -> Sheet:
     flows = zip(*map(pipes.column, ("peak_flow_lps", "capacity_lps", "simulated_depth_ratio")), strict=True)
     uses = [max(0.0 if room is None else peak / max(room, 1e-6), ratio or 0.0) for peak, room, ratio in flows]
     order = sorted((at for at, use in enumerate(uses) if use), key=uses.__getitem__, reverse=True)
-    return replace(pipes, rows=[pipes.rows[at] for at in order[:most]])
+    return pipes.with_rows([pipes.rows[at] for at in order[:most]])

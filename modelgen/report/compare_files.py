@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +69,7 @@ _SENSITIVITY: list[Column[Scenario]] = [
 ]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Contest:
     project: Project
     outcomes: dict[str, Outcome]
@@ -77,6 +78,10 @@ class Contest:
     scenarios: list[Scenario]
     advice: Advice
     choice: Choice | None  # None with fewer than two rivals
+
+    @cached_property
+    def summaries(self) -> dict[str, dict[str, Any]]:
+        return {system: design_summary(outcome, self.project.language) for system, outcome in self.outcomes.items()}
 
     @property
     def verdict(self) -> Verdict:
@@ -92,7 +97,7 @@ def _name(system: str) -> Message:
 
 def _entrants(contest: Contest, language: Language) -> Iterator[_Entrant]:
     for system, outcome in contest.outcomes.items():
-        summary = design_summary(outcome, language)
+        summary = contest.summaries[system]
         same = outcome.status == "compliant" and system not in contest.rivals
         reason = msg("compare.single").text(language) if same else " ".join(summary["reasons"][:2])
         if outcome.name != system:

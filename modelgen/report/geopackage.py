@@ -1,7 +1,7 @@
 """network.gpkg: the tables with their geometry, and the styles that QGIS opens them with."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -86,7 +86,7 @@ def _write(path: Path, sheet: Sheet, geometry: NDArray[Any] | None, shape: str |
     )
 
 
-def _field(places: Decimals, cells: list[Any]) -> NDArray[Any]:
+def _field(places: Decimals, cells: Sequence[Any]) -> NDArray[Any]:
     """An empty column keeps the type that it would have with values."""
     known = [cell for cell in cells if cell is not None]
     if not (places.shown is not None or (known and not isinstance(known[0], str))):

@@ -181,14 +181,14 @@ def _modes(pipes: Sheet, language: Language) -> list[dict[str, Any]]:
     return [{"key": key, "name": heading(key, language), **mode} for key, mode in modes.items()]
 
 
-def _classes(column: str, codes: list[Any], colours: Mapping[Any, str], language: Language) -> dict[str, Any]:
+def _classes(column: str, codes: Sequence[Any], colours: Mapping[Any, str], language: Language) -> dict[str, Any]:
     present = set(codes)
     used = [code for code in colours if code in present]
     legend = [(word(column, code, language), colours[code]) for code in used]
     return {"legend": legend, "classes": [used.index(code) for code in codes]}
 
 
-def _ranges(values: list[float | None], language: Language) -> dict[str, Any]:
+def _ranges(values: Sequence[float | None], language: Language) -> dict[str, Any]:
     known = [value for value in values if value is not None] or [0.0]
     edges = ticks(min(known), max(known), len(RAMP) - 2)
     count = len(edges) - 1
@@ -198,7 +198,7 @@ def _ranges(values: list[float | None], language: Language) -> dict[str, Any]:
 
 
 def banded_mode(
-    key: str, name: str, values: list[float | None], bands: Sequence[tuple[float, str, str]]
+    key: str, name: str, values: Sequence[float | None], bands: Sequence[tuple[float, str, str]]
 ) -> dict[str, Any]:
     """A way to colour the pipes. Each band is (its greatest value, label, colour), in rising order."""
     tops = [top for top, _, _ in bands[:-1]]

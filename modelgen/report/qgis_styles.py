@@ -256,9 +256,9 @@ def _form(sheet: Sheet, language: Language) -> str:
     choices = {}
     for column in sheet.columns:
         if column.words:
-            codes = [(code,) for code in sorted(set(sheet.column(column.name)) - {None})]
-            words = Sheet("", "", [column], codes).in_words(language).rows
-            choices[column.name] = {str(said): str(code) for (said,), (code,) in zip(words, codes, strict=True)}
+            codes = sorted(set(sheet.column(column.name)) - {None})
+            words = Sheet("", "", [column], [codes]).in_words(language).column(column.name)
+            choices[column.name] = {str(said): str(code) for said, code in zip(words, codes, strict=True)}
     return qml.fields(_names(sheet.names, language), choices)
 
 

@@ -1,8 +1,8 @@
 """What every deliverable reads from an outcome in the same way."""
 
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
 
 from modelgen.domain.exhibits import Point
 from modelgen.domain.network import Network, Pipe
@@ -27,7 +27,7 @@ def trusted_run(outcome: Outcome, kind: str) -> Run | None:
 
 
 def check_counts(checks: Iterable[Check]) -> dict[str, int]:
-    counts = Counter(check.status for check in checks)
+    counts = Counter([check.status for check in checks])
     return {status: counts[status] for status in ("pass", "fail", "warn", "not_evaluated")}
 
 
@@ -41,19 +41,23 @@ def worst_status(checks: Iterable[Check], on: str) -> dict[str, CheckStatus]:
     return worst
 
 
-def level_at(line: list[Point], chainage_m: float) -> float:
-    """The level of a (chainage, level) line, held constant beyond its ends."""
-    for (x0, z0), (x1, z1) in pairwise(line):
-        if chainage_m <= x1:
-            return z0 if x1 <= x0 or chainage_m <= x0 else z0 + (z1 - z0) * (chainage_m - x0) / (x1 - x0)
-    return line[-1][1]
+def _levels_at(line: list[Point], points: Iterable[Point]) -> Iterator[float]:
+    """The level of a (chainage, level) line at the chainage of each point, held constant beyond its ends."""
+    ends_m = [chainage_m for chainage_m, _ in line]
+    for chainage_m, _ in points:
+        if (after := bisect_left(ends_m, chainage_m, 1)) == len(line):
+            yield line[-1][1]
+        else:
+            (x0, z0), (x1, z1) = line[after - 1], line[after]
+            yield z0 if chainage_m <= x0 else z0 + (z1 - z0) * (chainage_m - x0) / (x1 - x0)
 
 
 def greatest_depth_m(pipe: Pipe) -> float:
     """From the ground to the invert, anywhere along the pipe."""
-    inverts = pipe.inverts
-    depths = [level - level_at(inverts, chainage) for chainage, level in pipe.ground]
-    depths += [level_at(pipe.ground, chainage) - level for chainage, level in pipe.bends]
+    ground, bends = pipe.ground, pipe.bends
+    depths = [level - invert for (_, level), invert in zip(ground, _levels_at(pipe.inverts, ground), strict=True)]
+    if bends:
+        depths += [level - invert for (_, invert), level in zip(bends, _levels_at(ground, bends), strict=True)]
     return max(depths, default=0.0)
 
 

@@ -5,7 +5,9 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property, lru_cache
+from io import StringIO
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -27,31 +29,37 @@ _LEGENDS = {"material": ("report.choice_",), "kind": KINDS, "status": STATUSES, 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Sheet:
     """Numbers are rounded as stored and finite; messages are already in one language."""
 
     name: str
     title: str
     columns: Sequence[Column[Any]]
-    rows: Sequence[Sequence[Cell]]
+    cells: Sequence[Sequence[Cell]]  # column by column, as nearly everything reads them
 
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 
-    def column(self, name: str) -> list[Any]:
-        at = self.names.index(name)
-        return [row[at] for row in self.rows]
+    @cached_property
+    def rows(self) -> list[tuple[Cell, ...]]:
+        return list(zip(*self.cells, strict=True))
+
+    def column(self, name: str) -> Sequence[Any]:
+        return self.cells[self.names.index(name)]
+
+    def with_rows(self, rows: Sequence[Sequence[Cell]]) -> "Sheet":
+        return replace(self, cells=[[row[at] for row in rows] for at in range(len(self.columns))])
 
     def select(self, columns: Sequence[Column[Any]]) -> "Sheet":
         """Only some of its columns, in their order."""
-        cells = [self.column(column.name) for column in columns]
-        return replace(self, columns=columns, rows=list(zip(*cells, strict=True)))
+        return replace(self, columns=columns, cells=[self.column(column.name) for column in columns])
 
     def where(self, name: str, wanted: Callable[[Cell], bool]) -> "Sheet":
         """Only the rows whose cell in one column is wanted."""
-        return replace(self, rows=[row for row, cell in zip(self.rows, self.column(name), strict=True) if wanted(cell)])
+        kept = list(map(wanted, self.column(name)))
+        return replace(self, cells=[list(compress(cells, kept)) for cells in self.cells])
 
     def filled(self) -> "Sheet":
         """Only the columns that hold any value."""
@@ -69,16 +77,15 @@ class Sheet:
     def in_words(self, language: Language) -> "Sheet":
         """The same table for a reader, with codes such as ``force_main`` spelt out."""
         columns = []
-        for column in self.columns:
-            cells = self.column(column.name)
+        for column, cells in zip(self.columns, self.cells, strict=True):
             if column.words or column.name == "unit":
                 words = {
-                    code: _spelt(code, column.words, language) if column.words else unit_text(code, language)
+                    code: _spelt(code, column.words, language) if column.words else unit_text(str(code), language)
                     for code in set(cells) - {None}
                 }
-                cells = [words.get(code) for code in cells]
+                cells = list(map(words.get, cells))
             columns.append(cells)
-        return replace(self, rows=list(zip(*columns, strict=True)))
+        return replace(self, cells=columns)
 
 
 def make_sheet(
@@ -97,29 +104,32 @@ def make_sheet(
         The table, with its values as they are stored.
     """
     listed = list(items)
-    cells = [_stored([column.value(item) for item in listed], column.places.stored, language) for column in columns]
-    return Sheet(name, render(title, language), columns, list(zip(*cells, strict=True)))
+    cells = [_stored(map(column.value, listed), column.places.stored, language) for column in columns]
+    return Sheet(name, render(title, language), columns, cells)
 
 
 def table_sheet(table: Table, language: Language) -> Sheet:
     return make_sheet(table.name, table.title, table.columns, table.items, language)
 
 
-def _stored(cells: Sequence[Value], places: int, language: Language) -> list[Cell]:
-    texts: dict[int, str] = {}  # the same message object recurs down a column
+def _stored(cells: Iterable[Value], places: int, language: Language) -> list[Cell]:
+    texts: dict[int, tuple[Message, str]] = {}  # the same message object recurs down a column
+    rounded: dict[float, float | None] = {}  # and so do limits, sizes and the least flows
     stored: list[Cell] = []
     for cell in cells:
         if cell is None or isinstance(cell, str):
             stored.append(cell)
         elif isinstance(cell, Message):
             if id(cell) not in texts:
-                texts[id(cell)] = render(cell, language)
-            stored.append(texts[id(cell)])
+                texts[id(cell)] = cell, cell.text(language)  # held, so that no other takes its id
+            stored.append(texts[id(cell)][1])
         elif isinstance(cell, int):
             stored.append(int(cell))
         else:
-            # Adding zero turns -0.0 into 0.0.
-            stored.append(round(float(cell), places) + 0.0 if math.isfinite(cell) else None)
+            if cell not in rounded:
+                # Adding zero turns -0.0 into 0.0.
+                rounded[cell] = round(float(cell), places) + 0.0 if math.isfinite(cell) else None
+            stored.append(rounded[cell])
     return stored
 
 
@@ -172,6 +182,7 @@ def formatter(column: Column[Any], language: Language) -> Callable[[Cell], str]:
     places = column.places.shown
     pattern = f"z.{places}f"  # z drops the sign of a negative zero
 
+    @cache
     def show(cell: Cell) -> str:
         if cell is None or isinstance(cell, str):
             return cell or ""
@@ -181,11 +192,24 @@ def formatter(column: Column[Any], language: Language) -> Callable[[Cell], str]:
 
 
 def write_csv(sheet: Sheet, path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(sheet.names)
-        inert = cache(_inert)
-        writer.writerows([inert(c) if isinstance(c, str) else c for c in row] for row in sheet.rows)
+    field = lru_cache(maxsize=None, typed=True)(_field)  # most cells recur
+    rows = zip(*(map(field, cells) for cells in sheet.cells), strict=True)
+    lines = [",".join(map(field, sheet.names)), *map(",".join, rows), ""]
+    path.write_text("\n".join(lines), encoding="utf-8", newline="")
+
+
+def _field(cell: Cell) -> str:
+    """A cell as a CSV file holds it.
+
+    >>> print(*map(_field, [0.5, None, "PV1", 'Calle "A", 2', "=1+1"]), sep="|")
+    0.5||PV1|"Calle ""A"", 2"|'=1+1
+    """
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    if not cell or cell.isalnum():
+        return cell
+    csv.writer(line := StringIO()).writerow([_inert(cell)])
+    return line.getvalue().removesuffix("\r\n")
 
 
 def _inert(text: str) -> str:

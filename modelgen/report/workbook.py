@@ -22,7 +22,7 @@ from modelgen.report.price_notes import price_notes, sourced_line
 from modelgen.report.sheet import STATUSES, Sheet, heading, make_sheet, word
 from modelgen.report.tables import checks_sheet
 from modelgen.report.workbook_fit import WIDEST, fitted
-from modelgen.report.workbook_rows import Rows, save_with_rows
+from modelgen.report.workbook_rows import Columns, save_with_rows
 
 _RULES: list[Column[RuleFindings]] = [
     Column("rule", lambda r: r.rule, words=("rule.",)),
@@ -69,8 +69,8 @@ def write_workbook(
             book.table(sheet)
     # A format has its number only once the workbook is closed.
     tables = {
-        at: (rows, [(plain.xf_index or 0, computed.xf_index or 0) for plain, computed in styles])
-        for at, (rows, styles) in book.tables.items()
+        at: (cells, [(plain.xf_index or 0, computed.xf_index or 0) for plain, computed in styles])
+        for at, (cells, styles) in book.tables.items()
     }
     save_with_rows(headed, tables, path)
 
@@ -95,7 +95,7 @@ class _Book:
     def __init__(self, workbook: Any, name: str, language: Language) -> None:
         self._workbook, self._name = workbook, name
         self._language = language
-        self.tables: dict[int, tuple[Rows, list[tuple[Any, Any]]]] = {}  # whose rows are still to be written
+        self.tables: dict[int, tuple[Columns, list[tuple[Any, Any]]]] = {}  # whose rows are still to be written
         self._formats: dict[str, Any] = {}
         self._names: set[str] = set()
         self._total = workbook.add_format({"bold": True, "top": 1, "num_format": "#,##0.00"})
@@ -124,8 +124,8 @@ class _Book:
     def table(self, sheet: Sheet) -> None:
         sheet = sheet.in_words(self._language)
         page, styles = self._headed(sheet)
-        page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
-        self.tables[page.index] = sheet.rows, [(style, style) for style in styles]
+        page.autofilter(0, 0, len(sheet.cells[0]), len(sheet.columns) - 1)
+        self.tables[page.index] = sheet.cells, [(style, style) for style in styles]
 
     def calculation(self, live: Calculation) -> None:
         """Its data are blue. It has no filter, since sorting would scramble the references between its rows."""
@@ -133,7 +133,7 @@ class _Book:
         last = xl_col_to_name(len(styles) - 1)
         failed = {"type": "cell", "criteria": "==", "value": f'"{word("status", "fail", self._language)}"'}
         red = self._workbook.add_format({"font_color": "#C62828", "bold": True})
-        page.conditional_format(f"{last}2:{last}{len(live.rows) + 1}", failed | {"format": red})
+        page.conditional_format(f"{last}2:{last}{len(live.cells[0]) + 1}", failed | {"format": red})
         given = []
         for at, column in enumerate(live.headed.columns):
             blue = self._format(**self._look(column, False), font_color="#1F4FB2")
@@ -141,7 +141,7 @@ class _Book:
             given.append(styles[at] if is_text else blue)
             if not is_text:  # a format is numbered only if a cell uses it
                 page.set_column(len(styles) + at, len(styles) + at, None, blue)
-        self.tables[page.index] = live.rows, list(zip(given, styles, strict=True))
+        self.tables[page.index] = live.cells, list(zip(given, styles, strict=True))
 
     def _look(self, column: Column[Any], wraps: bool) -> dict[str, object]:
         pattern = "General" if column.places.shown is None else f"{0:.{column.places.shown}f}"
@@ -174,7 +174,7 @@ class _Book:
     def bill(self, sheet: Sheet, cost: Cost) -> None:
         sheet = sheet.for_workbook().in_words(self._language)
         if self._language != "en":  # the codes of the items are English, so they are numbered instead
-            sheet = replace(sheet, rows=[(str(number), *row[1:]) for number, row in enumerate(sheet.rows, 1)])
+            sheet = sheet.with_rows([(str(number), *row[1:]) for number, row in enumerate(sheet.rows, 1)])
         quantity, price, amount_at = (
             xl_col_to_name(sheet.names.index(name)) for name in ("quantity", "unit_cost", "cost")
         )

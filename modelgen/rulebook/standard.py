@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 from modelgen.messages import DecimalMark, Dialect
 from modelgen.rulebook.criteria import Criteria, Criterion
@@ -18,7 +19,7 @@ from modelgen.rulebook.sections import (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Standard:
     """Each field between the title and the dialect is the section of that name in its files."""
 
@@ -39,7 +40,7 @@ class Standard:
         parts = {part.name: part.type(sections[part.name]) for part in fields(cls)[2:-1]}  # type: ignore[operator]
         return cls(name, title, dialect=dialect, **parts)
 
-    @property
+    @cached_property
     def sections(self) -> dict[str, Criteria]:
         return {name: getattr(self, name) for name in _SECTIONS}
 

@@ -51,7 +51,7 @@ class Design(Writable):
     @property
     def verdict(self) -> str:
         """``complies``, ``partly_verified``, ``fails``, ``not_verified`` or ``infeasible``."""
-        return str(self.summary["verdict"])
+        return self._outcome.verdict
 
     @cached_property
     def summary(self) -> dict[str, Any]:

@@ -9,7 +9,9 @@ from modelgen.report.sheet import Sheet
 
 def widths_mm(*pipes):
     columns = [SimpleNamespace(name=name, words=False) for name in ("kind", "nominal_mm", "diameter_mm")]
-    style = ElementTree.fromstring(design_style(Sheet("pipes", "", columns, [(*p, p[1]) for p in pipes]), "en"))
+    style = ElementTree.fromstring(
+        design_style(Sheet("pipes", "", columns, []).with_rows([(*p, p[1]) for p in pipes]), "en")
+    )
     widths = {}
     for rule in style.iter("rule"):
         if "Ø" in rule.get("label"):

@@ -7,7 +7,7 @@ from modelgen.domain.columns import NOMINAL, PEOPLE, SLOPE, SMALL_FLOW, Column, 
 from modelgen.domain.network import Pipe
 from modelgen.domain.outcome import Check, Outcome
 from modelgen.messages import Language, msg
-from modelgen.report.live.cells import Formula, Row, placer, value_of
+from modelgen.report.live.cells import Formula, Row, letterer, value_of
 from modelgen.report.live.flows import FlowCells
 from modelgen.report.live.hydraulics import PipeCells
 from modelgen.report.live.references import Data, part_full_sheet
@@ -33,7 +33,7 @@ _ONLY_IF_ANY = ("other_lps", "unpeaked_lps", "own_fixed_lps", "fixed_lps", "dip_
 @dataclass(frozen=True, slots=True)
 class Calculation:
     headed: Sheet  # with the values of the cells
-    rows: list[list[Cell | Formula]]
+    cells: list[list[Cell | Formula]]  # column by column
     referred: list[Sheet]  # what the formulas read
 
 
@@ -41,13 +41,11 @@ def calculation(outcome: Outcome, language: Language) -> Calculation:
     data = Data(language)
     rows = _rows(outcome, data)
     names = [name for name in _COLUMNS if _is_needed(name, rows)]
-    placed = placer(names, {"peaked_lps": "mean_flow_lps"})
-    cells = [
-        [placed(cell, number) if isinstance(cell, Formula) else cell for cell in map(row.get, names)]
-        for number, row in enumerate(rows, 2)
-    ]
+    lettered, cells = letterer(names, {"peaked_lps": "mean_flow_lps"}), [[row.get(n) for row in rows] for n in names]
+    for formula in (cell for column in cells for cell in column if isinstance(cell, Formula)):
+        formula.text = lettered(formula.text)
     columns: list[Column[None]] = [Column(name, lambda _: None, _COLUMNS[name]) for name in names]
-    values = [[cell.value if isinstance(cell, Formula) else cell for cell in row] for row in cells]
+    values = [[cell.value if isinstance(cell, Formula) else cell for cell in column] for column in cells]
     referred = [data.sheet(), *([part_full_sheet(language)] if "depth_ratio" in names else [])]
     return Calculation(Sheet("calculation", msg("live.title").text(language), columns, values), cells, referred)
 

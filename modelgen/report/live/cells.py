@@ -9,11 +9,13 @@ from xlsxwriter.utility import xl_col_to_name
 
 from modelgen.report.sheet import Cell
 
-_OWN_ROW, _ABSENT = "¶", "§"
+OWN_ROW = "¶"  # stands for the number of its row in a formula that has its letters
+_ABSENT = "§"
+_ABSENT_TERM = re.compile(f"[+-]{_ABSENT}")
 _NAMED = re.compile(r"\[(\w+)(?:@(\d+))?\]")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Formula:
     """In ``text``, ``[slope]`` is that column of the cell's own row, and ``[slope@7]`` that of row 7.
 
@@ -30,11 +32,11 @@ Row = dict[str, Cell | Formula]
 def value_of(row: Row, name: str) -> float:
     cell = row.get(name)
     value = cell.value if isinstance(cell, Formula) else cell
-    return value if isinstance(value, float | int) else 0.0
+    return value if isinstance(value, (float, int)) else 0.0
 
 
-def placer(names: list[str], same: Mapping[str, str]) -> Callable[[Formula, int], Formula]:
-    """Gives a formula its cell references, in a sheet of these columns.
+def letterer(names: list[str], same: Mapping[str, str]) -> Callable[[str], str]:
+    """Gives a formula's text its cell references, in a sheet of these columns.
 
     ``same`` names the column that stands for one that is left out. Any other is all zeros, and drops out of sums.
     """
@@ -42,10 +44,10 @@ def placer(names: list[str], same: Mapping[str, str]) -> Callable[[Formula, int]
     letters = {name: letters[other] for name, other in same.items()} | letters
 
     def reference(match: re.Match[str]) -> str:
-        return f"{letters[match[1]]}{match[2] or _OWN_ROW}" if match[1] in letters else _ABSENT
+        return f"{letters[match[1]]}{match[2] or OWN_ROW}" if match[1] in letters else _ABSENT
 
     @cache  # most formulas are the same in every row
     def lettered(text: str) -> str:
-        return re.sub(f"[+-]{_ABSENT}", "", _NAMED.sub(reference, text))
+        return _ABSENT_TERM.sub("", _NAMED.sub(reference, text))
 
-    return lambda formula, row: Formula(lettered(formula.text).replace(_OWN_ROW, str(row)), formula.value)
+    return lettered

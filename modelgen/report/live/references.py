@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
-from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from modelgen.domain.columns import Column, Decimals
 from modelgen.hydraulics.open_channel import manning_flow_lps, section
@@ -19,7 +20,7 @@ _DEPTHS = np.r_[0:0.02:0.0005, 0.02:0.0995:0.001, 0.1:0.299:0.0025, 0.3:0.936:0.
 _PART_FULL = ("flow_share", "depth_ratio", "velocity_share", "radius_share")
 
 
-@dataclass(slots=True)
+@dataclass
 class Data:
     """Grows as formulas ask for values. Each is listed once."""
 
@@ -27,14 +28,17 @@ class Data:
     rows: list[list[Cell]] = field(default_factory=list)
     _first_rows: dict[object, int] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def title(self) -> str:
         return msg("live.data").text(self.language)
 
+    @cached_property
+    def _sheet(self) -> str:
+        return str(quote_sheetname(self.title))
+
     def value(self, label: Text, number: float, unit: str = "", source: Text = "") -> str:
         """The reference to a number's cell."""
-        row = self._add(label, [(number, None)], unit, source)
-        return f"{quote_sheetname(self.title)}!{xl_rowcol_to_cell(row, 1, True, True)}"
+        return f"{self._sheet}!$B${self._add(label, ((number, None),), unit, source) + 1}"
 
     def criterion(self, criterion: Criterion) -> str:
         assert isinstance(criterion.value, float | int | None)
@@ -42,16 +46,16 @@ class Data:
 
     def table(self, label: Text, pairs: Sequence[Sequence[float]], unit: str = "", source: Text = "") -> list[str]:
         """The references to both columns of a table."""
-        row, sheet = self._add(label, pairs, unit, source), quote_sheetname(self.title)
-        return [f"{sheet}!{xl_range_abs(row, column, row + len(pairs) - 1, column)}" for column in (1, 2)]
+        row = self._add(label, tuple(map(tuple, pairs)), unit, source)
+        return [f"{self._sheet}!{xl_range_abs(row, column, row + len(pairs) - 1, column)}" for column in (1, 2)]
 
     def looked_up(self, table: Lookup, x: str) -> str:
         """A formula for ``table.at(x)``."""
         tops, values = self.table(table.label, table.value, table.unit, table.citation)
         return f"INDEX({values},MIN(SUMPRODUCT(--({tops}<{x}))+1,{len(table.value)}))"
 
-    def _add(self, label: Text, pairs: Sequence[Sequence[float | None]], unit: str, source: Text) -> int:
-        key = getattr(label, "key", label), tuple(map(tuple, pairs))
+    def _add(self, label: Text, pairs: tuple[tuple[float | None, ...], ...], unit: str, source: Text) -> int:
+        key = getattr(label, "key", label), pairs
         if key not in self._first_rows:
             self._first_rows[key] = len(self.rows) + 1
             name, cited = render(label, self.language), render(source, self.language)
@@ -61,7 +65,7 @@ class Data:
 
     def sheet(self) -> Sheet:
         columns: list[Column[None]] = [Column(name, lambda _: None, Decimals(9, None)) for name in DATA_COLUMNS]
-        return Sheet("data", self.title, columns, self.rows)
+        return Sheet("data", self.title, columns, []).with_rows(self.rows)
 
 
 def interpolated(x: str, xs: str, ys: str) -> str:
@@ -86,7 +90,9 @@ def part_full_sheet(language: Language) -> Sheet:
         lines += [values - slopes * shares, slopes]
     names = [*_PART_FULL, *(f"{name}_{term}" for name in _PART_FULL[1:] for term in "ab")]
     columns: list[Column[None]] = [Column(name, lambda _: None, Decimals(9, 6)) for name in names]
-    return Sheet("part_full", msg("live.part_full").text(language), columns, np.c_[rows, np.array(lines).T].tolist())
+    return Sheet(
+        "part_full", msg("live.part_full").text(language), columns, np.array([shares, *curves, *lines]).tolist()
+    )
 
 
 def part_full(name: str, share: str, language: Language) -> str:
