@@ -10,7 +10,6 @@ import numpy as np
 import shapely
 
 from modelgen.checks.judge import ASSUMED, judge, noted
-from modelgen.checks.pump_fit import well_notices
 from modelgen.domain.crossings import AT_NODE_M, Crossing, crossing_gaps_m, crossings, open_run
 from modelgen.domain.exhibits import Notice, Point
 from modelgen.domain.network import Network, Pipe
@@ -26,12 +25,11 @@ _EDGE_M = 0.05  # a pipe that is less far inside a lot runs along its edge
 
 
 def clearance_checks(network: Network, project: Project) -> tuple[list[Check], list[Notice]]:
-    """The rows, and for each rule that is missed a notice with the places. A made-up plan has only its wells'."""
+    """The rows, and for each rule that is missed a notice with the places. A made-up plan has none."""
     pipes = [pipe for pipe in network.pipes.values() if not pipe.service]
-    station, site = project.standard.station, project.site
-    in_wells = list(well_notices(network, station))
     if project.schematic or not pipes:
-        return [], in_wells
+        return [], []
+    station, site = project.standard.station, project.site
     lines = np.array([shapely.LineString(pipe.vertices) for pipe in pipes])
     crossed = crossings([pipe.vertices for pipe in pipes])
     found = [
@@ -54,7 +52,7 @@ def clearance_checks(network: Network, project: Project) -> tuple[list[Check], l
     off_streets = site and any(pipe.easement and not pipe.existing for pipe in pipes)
     if site and off_streets and (shapely.get_dimensions([parcel.geometry for parcel in site.parcels]) == 0).any():
         notices.append(Notice(msg("clearance.only_points")))
-    return [check for check, _ in found], notices + in_wells
+    return [check for check, _ in found], notices
 
 
 def _named(rule: str, fails: bool) -> Message:

@@ -77,7 +77,7 @@ def result_of(job: Job[_Result]) -> _Result:
 def _serve(board: Board, executor: Executor) -> None:
     def send(job: Job[Any]) -> None:
         with suppress(Exception):  # its own error, a dead helper, or a cache that grew while it was being pickled
-            job.finish(executor.submit(_do, pickle.dumps(job.work, pickle.HIGHEST_PROTOCOL)).result())
+            job.finish(pickle.loads(executor.submit(_do, pickle.dumps(job.work, pickle.HIGHEST_PROTOCOL)).result()))
 
     with suppress(Exception):
         executor.submit(int).result()  # no job should wait while the helper starts
@@ -124,5 +124,6 @@ def _leave_with_parent(lifeline: "Connection") -> None:
     os._exit(1)
 
 
-def _do(job: bytes) -> Any:
-    return pickle.loads(job)()
+def _do(job: bytes) -> bytes:
+    """Pickled here, since loky's own pickler takes twice as long."""
+    return pickle.dumps(pickle.loads(job)(), pickle.HIGHEST_PROTOCOL)

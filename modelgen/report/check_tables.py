@@ -1,6 +1,5 @@
 """The tables of a checked model."""
 
-
 from modelgen.checks.review import Review
 from modelgen.checks.serving_size import sewer_that_serves
 from modelgen.checks.spare import Spare

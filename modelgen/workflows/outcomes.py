@@ -12,6 +12,7 @@ from modelgen.checks.infiltration import infiltration_notices
 from modelgen.checks.inputs import input_checks
 from modelgen.checks.keep_out import keep_out_checks
 from modelgen.checks.laterals import lateral_checks
+from modelgen.checks.pump_fit import well_notices
 from modelgen.checks.sewer_runs import deeper_in_run_notices
 from modelgen.checks.site_notices import site_notices
 from modelgen.checks.small_stations import small_station_checks
@@ -138,6 +139,7 @@ def _plan_findings(network: Network, context: Context) -> tuple[list[Check], lis
         *infiltration_notices(network, project),
         *lateral_notices,
         *plan_notices,
+        *well_notices(network, project.standard.station),
         *small_notices,
         *unfit_notices(network, project),
         *(notice for station in network.stations.values() for notice in station_notices(station)),

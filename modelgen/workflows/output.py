@@ -114,7 +114,7 @@ def is_among(path: Path, files: Iterable[Path]) -> bool:
 def is_users(folder: Path, file: str) -> bool:
     """Whether it is there, and was edited or is not known to be ours."""
     try:
-        return (folder / file).is_file() and not _is_ours(folder, file, _manifest(folder))
+        return (folder / file).is_file() and not _is_ours(folder, file, _manifest(folder, file))
     except OSError as error:
         raise InputError(folder / file, None, msg("output.unwritable", why=cause(error))) from error
 
@@ -136,25 +136,24 @@ def _digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest() if path.suffix in _EDITABLE else ""
 
 
-def _manifest(folder: Path) -> dict[str, str]:
-    """Only files inside the folder count, whatever the manifest says."""
+def _manifest(folder: Path, only: str | None = None) -> dict[str, str]:
+    """All of it, or the entry of one file. Only files inside the folder count, whatever the manifest says."""
     with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-        files = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))["files"]
-        return {
-            file: digest for file, digest in files.items() if (folder / file).resolve().is_relative_to(folder.resolve())
-        }
+        files, inside = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))["files"], folder.resolve()
+        wanted = (file for file in files if only in (None, file))
+        return {file: files[file] for file in wanted if (folder / file).resolve().is_relative_to(inside)}
     return {}
 
 
 def _is_ours(folder: Path, file: str, manifest: dict[str, str]) -> bool:
     """Written by an earlier run, and not edited since. A design may have been written into a comparison's subfolder."""
-    path = folder / file
+    path, within = folder / file, f"{folder.name}/{file}"
     if not path.is_file():
         return False
     listed = (
         manifest.get(file),
-        _manifest(path.parent).get(path.name),
-        _manifest(folder.parent).get(f"{folder.name}/{file}"),
+        _manifest(path.parent, path.name).get(path.name),
+        _manifest(folder.parent, within).get(within),
     )
     if _digest(path) in listed:
         return True

@@ -1,6 +1,8 @@
 """Spikes and pits in a raster DEM."""
 
+import math
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,10 +10,21 @@ from numpy.typing import NDArray
 from modelgen.domain.site import Floats
 from modelgen.inputs.site.terrain.findings import Findings
 from modelgen.inputs.site.terrain.levels import BLUNDER_M
+from modelgen.inputs.site.terrain.spikes import Indices, screen
 from modelgen.messages import msg
 
 _MOST_TESTED = 20_000  # of the sharpest cells
-_AROUND = np.argwhere(np.ones((7, 7))) - 3
+# Steps in rows and columns, nearest first. Equal ones go by quarter turns, so that any four of them surround a cell.
+# Those beyond the third serve only at an edge.
+_AROUND = np.array(
+    [(0, 0)]
+    + [
+        turned
+        for a, b in sorted(product(range(1, 7), range(7)), key=lambda step: math.hypot(*step))
+        for turned in ((a, b), (-b, a), (-a, -b), (b, -a))
+    ]
+)
+_READ = 25  # cells around each that is tested: more than the screen asks for
 
 
 def mend_cells(
@@ -29,18 +42,12 @@ def mend_cells(
     tested = np.flatnonzero(sharpness_m > 0.8 * BLUNDER_M)
     if not len(tested) or min(levels_m.shape) < 3:
         return
-    # Most DEMs have no sharp cell, and never need scipy.
-    from scipy.spatial import KDTree
-
-    from modelgen.inputs.site.terrain.spikes import screen
-
     tested = tested[np.argsort(-sharpness_m.flat[tested])[:_MOST_TESTED]]
-    around = np.column_stack(np.unravel_index(tested, levels_m.shape))[:, None] + _AROUND
-    cells = np.unique(np.ravel_multi_index(tuple(around.reshape(-1, 2).T), levels_m.shape, mode="clip"))
+    cells = np.unique(_nearest_cells(levels_m.shape, tested, _READ))
     rows, columns = np.unravel_index(cells, levels_m.shape)
     xyz = np.column_stack([columns * cell_m, rows * cell_m, levels_m.flat[cells]])
     own = np.searchsorted(cells, tested)
-    result = screen(xyz, KDTree(xyz[:, :2]), own)
+    result = screen(xyz, lambda at, count: cells.searchsorted(_nearest_cells(levels_m.shape, cells[at], count)), own)
     places = np.column_stack([positions(*(np.array([columns[own], rows[own]], float) + 0.5)), xyz[own, 2]])
     for at in np.flatnonzero(result.wrong):
         levels_m.flat[tested[at]] = findings.wrong(msg("ground.cell"), places[at], result.expected_m[at])
@@ -49,3 +56,12 @@ def mend_cells(
     for at in np.flatnonzero(result.doubtful & steep):
         findings.doubtful(msg("ground.cell"), places[at], result.expected_m[at])
     findings.tell()
+
+
+def _nearest_cells(shape: tuple[int, ...], cells: Indices, count: int) -> Indices:
+    """A row for each cell: itself and its neighbours. On a grid they need no search."""
+    rows, columns = (at[:, None] + steps for at, steps in zip(np.unravel_index(cells, shape), _AROUND.T, strict=True))
+    outside = (rows < 0) | (rows >= shape[0]) | (columns < 0) | (columns >= shape[1])
+    first = np.argsort(outside, axis=1, kind="stable")[:, :count]
+    # A DEM may have fewer cells than that. The cell itself stands for the rest.
+    return np.take_along_axis(np.where(outside, cells[:, None], rows * shape[1] + columns), first, axis=1)

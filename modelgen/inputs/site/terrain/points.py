@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from modelgen.domain.site import Floats
 from modelgen.errors import InputError
 from modelgen.inputs.site.terrain.findings import Findings, Namer, unnamed
-from modelgen.inputs.site.terrain.spikes import Indices, screen, suspects
+from modelgen.inputs.site.terrain.spikes import Indices, Nearest, screen, suspects
 from modelgen.messages import msg
 
 _ROUNDS = 3  # a great blunder can hide a small one beside it
@@ -19,10 +19,10 @@ def screened_levels(xyz: Floats, findings: Findings, name: Namer = unnamed, *, w
     With ``walls``, as in lines and faces, two levels at one place are left alone.
     """
     points, first, same = np.unique(xyz.round(3), axis=0, return_index=True, return_inverse=True)
-    given_m, tree = points[:, 2].copy(), KDTree(points[:, :2])
-    waiting = suspects(points, tree)
+    given_m, nearest = points[:, 2].copy(), _nearest(points)
+    waiting = suspects(points, nearest)
     for rounds_left in reversed(range(_ROUNDS)):
-        result = screen(points, tree, waiting)
+        result = screen(points, nearest, waiting)
         for at, expected_m in zip(waiting[result.wrong], result.expected_m[result.wrong], strict=True):
             findings.wrong(name(first[at]), points[at], expected_m)
             points[at, 2] = expected_m
@@ -49,7 +49,7 @@ def _settle_pairs(points: Floats, name: Namer, findings: Findings) -> None:
     if not len(pairs) or len(rest) < 8:
         return
     with_pairs = np.concatenate([rest, points[pairs]])
-    result = screen(with_pairs, KDTree(with_pairs[:, :2]), len(rest) + np.arange(len(pairs)))
+    result = screen(with_pairs, _nearest(with_pairs), len(rest) + np.arange(len(pairs)))
     for at, expected_m, error_m in zip(pairs, result.expected_m, result.error_m, strict=True):
         near, far = sorted((at, at + 1), key=lambda one: abs(points[one, 2] - expected_m))
         apart_m = abs(points[near, 2] - points[far, 2])
@@ -62,3 +62,8 @@ def _settle_pairs(points: Floats, name: Namer, findings: Findings) -> None:
             names = {"name": name(near), "second": name(far)}
             problem = msg("ground.two_levels", x=x, y=y, level=level_m, other=float(points[far, 2]), **names)
             raise InputError(findings.path, None, problem)
+
+
+def _nearest(xyz: Floats) -> Nearest:
+    tree = KDTree(xyz[:, :2])
+    return lambda points, count: np.reshape(tree.query(xyz[points, :2], count)[1], (len(points), count))

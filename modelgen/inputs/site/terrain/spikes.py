@@ -11,17 +11,18 @@ The two neighbours that fit worst are left out, so that one blunder does not hid
 Every threshold here is assumed. They are set to find a blunder of 5 m.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from modelgen.domain.site import Floats
 from modelgen.inputs.site.terrain.levels import BLUNDER_M
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
+Nearest = Callable[[Indices, int], Indices]  # a row for each of these points: so many of all, nearest first
 
 _NEIGHBOURS, _NEAREST, _LEFT_OUT = 16, 6, 2
 _FEWEST_POINTS = 8
@@ -42,32 +43,42 @@ class Screened:
     doubtful: Mask
 
 
-def suspects(xyz: Floats, tree: KDTree) -> Indices:
+def suspects(xyz: Floats, nearest: Nearest) -> Indices:
     """The points that differ by metres from a close neighbour. On dense, even ground there are none."""
     if len(xyz) < _FEWEST_POINTS:
         return np.empty(0, np.intp)
-    near = tree.query(xyz[:, :2], _NEAREST)[1]
+    near = nearest(np.arange(len(xyz)), _NEAREST)
     return np.flatnonzero(np.abs(xyz[near, 2] - xyz[:, 2:]).max(axis=1) > BLUNDER_M)
 
 
-def screen(xyz: Floats, tree: KDTree, tested: Indices) -> Screened:
-    """``tree`` holds the places of ``xyz``, and ``tested`` are positions in it."""
-    parts = [_screen(xyz, tree, tested[at : at + _BATCH]) for at in range(0, len(tested), _BATCH)]
+def screen(xyz: Floats, nearest: Nearest, tested: Indices) -> Screened:
+    """``tested`` are positions in ``xyz``."""
+    parts = [_screen(xyz, nearest, tested[at : at + _BATCH]) for at in range(0, len(tested), _BATCH)]
     if not parts:
         return Screened(np.empty(0), np.empty(0), np.empty(0, bool), np.empty(0, bool))
     expected_m, error_m, wrong, doubtful = map(np.concatenate, zip(*parts, strict=True))
     # A point that stands alone near a wall or a ravine may be the only one that caught its other side.
     lone, places = np.flatnonzero(wrong), xyz[tested, :2]
-    reach_m = _REACH * tree.query(places[lone], [min(_NEIGHBOURS + 1, len(xyz))])[0][:, 0]
-    for at, around in zip(lone, KDTree(places).query_ball_point(places[lone], reach_m), strict=True):
+    farthest = nearest(tested[lone], min(_NEIGHBOURS + 1, len(xyz)))[:, -1]
+    reaches_m = _REACH * np.hypot(*(xyz[farthest, :2] - places[lone]).T)
+    for at, around in zip(lone, _within(places, lone, reaches_m), strict=True):
         if (error_m[around] > abs(xyz[tested[at], 2] - expected_m[at]) / _WRONG_ERRORS).sum() > _LEFT_OUT:
             wrong[at], doubtful[at] = False, True
     return Screened(expected_m, error_m, wrong, doubtful)
 
 
-def _screen(xyz: Floats, tree: KDTree, tested: Indices) -> tuple[Floats, Floats, Mask, Mask]:
+def _within(places: Floats, centres: Indices, radii_m: Floats) -> list[list[int]]:
+    """For each centre, the places that lie within its radius."""
+    if not len(centres):
+        return []
+    from scipy.spatial import KDTree  # slow to load, and a sound DEM has no use for it
+
+    return list(KDTree(places).query_ball_point(places[centres], radii_m))
+
+
+def _screen(xyz: Floats, nearest: Nearest, tested: Indices) -> tuple[Floats, Floats, Mask, Mask]:
     count = min(_NEIGHBOURS, len(xyz) - 1)
-    found = tree.query(xyz[tested, :2], count + 1)[1]
+    found = nearest(tested, count + 1)
     # Among several levels at one place, a point need not be its own nearest.
     others = np.take_along_axis(found, np.argsort(found == tested[:, None], axis=1, kind="stable"), axis=1)[:, :count]
     offsets = xyz[others] - xyz[tested, None]  # so a fit's value at the origin is how far the point is under it
