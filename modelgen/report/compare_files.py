@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +69,7 @@ _SENSITIVITY: list[Column[Scenario]] = [
 ]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Contest:
     project: Project
     outcomes: dict[str, Outcome]
@@ -78,10 +78,6 @@ class Contest:
     scenarios: list[Scenario]
     advice: Advice
     choice: Choice | None  # None with fewer than two rivals
-
-    @cached_property
-    def summaries(self) -> dict[str, dict[str, Any]]:
-        return {system: design_summary(outcome, self.project.language) for system, outcome in self.outcomes.items()}
 
     @property
     def verdict(self) -> Verdict:
@@ -97,7 +93,7 @@ def _name(system: str) -> Message:
 
 def _entrants(contest: Contest, language: Language) -> Iterator[_Entrant]:
     for system, outcome in contest.outcomes.items():
-        summary = contest.summaries[system]
+        summary = design_summary(outcome, language)
         same = outcome.status == "compliant" and system not in contest.rivals
         reason = msg("compare.single").text(language) if same else " ".join(summary["reasons"][:2])
         if outcome.name != system:
@@ -107,8 +103,9 @@ def _entrants(contest: Contest, language: Language) -> Iterator[_Entrant]:
         yield _Entrant(system, outcome, reason, figures)
 
 
-def comparison_sheet(contest: Contest, language: Language) -> Sheet:
-    return make_sheet("comparison", msg("compare.title"), _SYSTEMS, _entrants(contest, language), language)
+def comparison_sheet(summary: dict[str, Any], language: Language) -> Sheet:
+    columns: list[Column[dict[str, Any]]] = [Column(column.name, itemgetter(column.name)) for column in _SYSTEMS]
+    return make_sheet("comparison", msg("compare.title"), columns, summary["systems"], language)
 
 
 def _matrix(advice: Advice, language: Language) -> Table:
@@ -219,10 +216,10 @@ def _write_afresh(outcome: Outcome, folder: Path, language: Language, rerun: Rer
 
 
 def _write_own_files(contest: Contest, folder: Path, language: Language, reruns: dict[str, Rerun]) -> None:
-    write_csv(comparison_sheet(contest, language), folder / "comparison.csv")
+    summary = comparison_summary(contest, language)
+    write_csv(comparison_sheet(summary, language), folder / "comparison.csv")
     households, choice = households_table(contest.outcomes), contest.choice
     write_csv(table_sheet(households, language), folder / "households.csv")
-    summary = comparison_summary(contest, language)
     told = [message for system, rerun in reruns.items() for message in rerun.layouts.told(f"{system}/")]
     for system, rerun in reruns.items():
         told += (msg("output.in_folder", folder=system, told=message) for message in rerun.stale_checks)

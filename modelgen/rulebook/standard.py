@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 
 from modelgen.messages import DecimalMark, Dialect
 from modelgen.rulebook.criteria import Criteria, Criterion
@@ -19,7 +18,7 @@ from modelgen.rulebook.sections import (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Standard:
     """Each field between the title and the dialect is the section of that name in its files."""
 
@@ -40,7 +39,7 @@ class Standard:
         parts = {part.name: part.type(sections[part.name]) for part in fields(cls)[2:-1]}  # type: ignore[operator]
         return cls(name, title, dialect=dialect, **parts)
 
-    @cached_property
+    @property
     def sections(self) -> dict[str, Criteria]:
         return {name: getattr(self, name) for name in _SECTIONS}
 
@@ -50,7 +49,7 @@ class Standard:
 
     def sewer(self, system: str) -> SewerCriteria:
         """The section for the pipes of a system that flows with a free surface."""
-        criteria = self.sections[system]
+        criteria = getattr(self, system)
         assert isinstance(criteria, SewerCriteria), system
         return criteria
 

@@ -50,7 +50,7 @@ class Comparison(Writable):
     @property
     def verdict(self) -> str:
         """That of the recommended system; with none, that of the one that came nearest."""
-        return str(self.summary["verdict"])
+        return self._contest.verdict
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -60,7 +60,7 @@ class Comparison(Writable):
     @cached_property
     def table(self) -> "pd.DataFrame":
         """The contents of ``comparison.csv``."""
-        return data_frame(comparison_sheet(self._contest, self._language))
+        return data_frame(comparison_sheet(comparison_summary(self._contest, self._language), self._language))
 
     def _write(self, target: Path, overwrite: bool) -> Path:
         reruns = {name: rerun_in(target / name, outcome, overwrite) for name, outcome in self._contest.outcomes.items()}

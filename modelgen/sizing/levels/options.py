@@ -32,7 +32,9 @@ def floor_mm(level_m: Floats) -> Floats:
 
 def breach(missed_m: Floats) -> Floats:
     """The charge for missing a limit by so much; nothing where ``missed_m`` is not positive."""
-    return np.where(missed_m > EPS_M, BREACH_COST * (1 + missed_m), 0.0)
+    cost, (missed,) = np.zeros(len(missed_m)), (missed_m > EPS_M).nonzero()  # they are few
+    cost[missed] = BREACH_COST * (1 + missed_m[missed])
+    return cost
 
 
 class _Prices:
@@ -280,7 +282,9 @@ class Options:
         """
         limits, rows, diameter_m = self.limits, len(option), self.diameter_m[option]
         row, crown_depth_m, point = self._crown_depths(option, up_m, down_m)
-        buried_m = np.maximum(crown_depth_m, np.where(self._sealed[option], limits.cover_m, -np.inf)[row])
+        buried_m = crown_depth_m
+        if (sealed := self._sealed[option]).any():
+            buried_m = np.maximum(crown_depth_m, np.where(sealed, limits.cover_m, -np.inf)[row])
         mean_m = total(row, buried_m * self._weight[point], rows)
         cost: Floats = self._length_m[option] * self._metre.at(option, mean_m + diameter_m)
         deepest_crown_m = -least(row, -crown_depth_m, rows)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from modelgen.costs.quantities import price_network
 from modelgen.domain.network import Network
+from modelgen.layout.drainage import Routing
 from modelgen.layout.routing import route
 from modelgen.layout.tree import Names
 from modelgen.processes.helper import aside, offer, result_of
@@ -20,7 +21,8 @@ from modelgen.systems.hollows.lines import ending_at, wet_nodes
 from modelgen.systems.mixed.zones import Split, site_splits
 from modelgen.systems.pressure.assemble import pressure_trial
 from modelgen.systems.pressure.search import search_pressure
-from modelgen.systems.sewers.routing import routed
+from modelgen.systems.sewers.routing import Begun
+from modelgen.systems.sewers.sizing import SewerDesigner
 from modelgen.systems.solids_free.assemble import begin_solids_free, route_solids_free
 from modelgen.systems.solids_free.profile import SolidsFreeDesigner
 from modelgen.systems.vacuum.assemble import LEAST_MAIN_MM, vacuum_trial
@@ -41,10 +43,7 @@ def route_mixed(context: Context) -> Iterator[Network]:
 
     Gravity and solids-free are always designed, and the rest only once their least possible cost is in reach.
     """
-
-    def worth(network: Network) -> float:
-        return price_network(network, context.project, context.rates.prices).present_worth
-
+    worth = partial(_worth, context)
     begin_solids_free(context)
     found: list[tuple[float, Network]] = []
     untried = []
@@ -121,18 +120,34 @@ def _sound_mix(context: Context, on_lots: Context, make: Designer, split: Split,
 
 
 def _mix(context: Context, make: Designer, split: Split) -> Network | None:
-    corridors = context.corridors
+    """A large town's search is nearly always right, so its routing is sized once, with the zones that drain into it."""
     designer = make(replace(context, corridors=split.sewers))
-    routing = routed(designer)[0]
-    inlets = wet_nodes(split.sewers, routing)
+    begun = Begun(designer)
+    if begun.search and len(context.corridors.places) > SMALL_TOWN_NODES:
+        mix, zones_worth = _with_zones(context, designer, split, begun.search())
+        if mix and _worth(context, mix) - zones_worth < _worth(context, begun.network):
+            return mix
+    return _with_zones(context, designer, split, begun.finished()[0])[0]
+
+
+def _with_zones(
+    context: Context, designer: SewerDesigner, split: Split, routing: Routing
+) -> tuple[Network | None, float]:
+    """The whole mix, unless it passes a limit, and the present worth of its zones."""
+    corridors, inlets = context.corridors, wet_nodes(split.sewers, routing)
     names, zones = Names(corridors.taken_ids), Network()
     for design, zone in ((pressure_trial, split.pressure), (vacuum_trial, split.vacuum)):
         if zone:
             designed = design(replace(context, corridors=ending_at(zone, inlets)), names)
             if designed.obstacles:
-                return None
+                return None, 0.0
             zones.absorb(designed)
+    zones_worth = _worth(context, zones)
     network = designer.trial(routing, zones, names, thin=context.effort == "normal")
     position = {parcel: at for at, parcel in enumerate(corridors.parcel_ids)}
     network.connections.sort(key=lambda house: position[house.parcel])
-    return None if designer.excess_depth_m(network) or network.obstacles else network
+    return None if designer.excess_depth_m(network) or network.obstacles else network, zones_worth
+
+
+def _worth(context: Context, network: Network) -> float:
+    return price_network(network, context.project, context.rates.prices).present_worth

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from modelgen.domain.network import Network
@@ -33,27 +34,44 @@ class _Sized(NamedTuple):
     network: Network
 
 
+class Begun:
+    """A first routing, sized, and the search that has started from it.
+
+    If that routing runs too deep once it is sized, it is made again with less room.
+    """
+
+    def __init__(self, designer: SewerDesigner) -> None:
+        envelope, tried = designer.envelope(), []
+        searching = designer.context.effort == "normal"
+        for _ in range(ATTEMPTS):
+            drainage = Drainage(designer.context.corridors, envelope, designer.context.rates)
+            routing = _for_its_flows(drainage)
+            search = improving(drainage, routing) if searching and routing.outflow else None  # runs during the sizing
+            network = designer.trial(routing)
+            excess_m = designer.excess_depth_m(network)
+            tried.append((excess_m, drainage, routing, network, search))
+            envelope = shallower(envelope, excess_m)
+            if not excess_m or not has_room(envelope):
+                break
+        best = min(tried, key=lambda attempt: (len(attempt[3].obstacles), attempt[0]))
+        _, self._drainage, self.routing, self.network, search = best
+        self.designer, self._roomiest = designer, tried[0][1]
+        # What the search finds, by its estimate alone. None where there is nothing to search for.
+        self.search = cache(search) if search and self.network.pipes and not self.network.obstacles else None
+
+    def finished(self) -> tuple[Routing, Network]:
+        designer = self.designer
+        if self.search is None:
+            return self.routing, self.network
+        first = _Sized(designer.rank(self.network), self.routing, self.network)
+        best = _searched(designer, self._drainage, first, self.search)
+        if len(self.routing.outflow) <= _SMALL_TOWN_NODES:
+            best = _with_shorter_mains(designer, _best_of_many(designer, self._roomiest, best))
+        return best.routing, best.network
+
+
 def routed(designer: SewerDesigner) -> tuple[Routing, Network]:
-    """If the first routing runs too deep once it is sized, it is made again with less room."""
-    envelope, tried = designer.envelope(), []
-    searching = designer.context.effort == "normal"
-    for _ in range(ATTEMPTS):
-        drainage = Drainage(designer.context.corridors, envelope, designer.context.rates)
-        routing = _for_its_flows(drainage)
-        search = improving(drainage, routing) if searching and routing.outflow else None  # it runs during the sizing
-        network = designer.trial(routing)
-        excess_m = designer.excess_depth_m(network)
-        tried.append((excess_m, drainage, routing, network, search))
-        envelope = shallower(envelope, excess_m)
-        if not excess_m or not has_room(envelope):
-            break
-    _, drainage, routing, network, search = min(tried, key=lambda attempt: (len(attempt[3].obstacles), attempt[0]))
-    if search is None or not network.pipes or network.obstacles:
-        return routing, network
-    best = _searched(designer, drainage, _Sized(designer.rank(network), routing, network), search)
-    if len(routing.outflow) <= _SMALL_TOWN_NODES:
-        best = _with_shorter_mains(designer, _best_of_many(designer, tried[0][1], best))
-    return best.routing, best.network
+    return Begun(designer).finished()
 
 
 def has_room(envelope: Envelope) -> bool:
