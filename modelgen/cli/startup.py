@@ -19,7 +19,9 @@ def lean_process() -> Iterator[None]:
 
 
 def second_core() -> AbstractContextManager[None]:
-    """A helper for the layout search and the drawing."""
+    """A helper for GDAL, the layout search and the drawing."""
     from modelgen.processes.helper import helping
 
-    return helping("modelgen.layout.search", "modelgen.report.cad_plan", "ezdxf")
+    return helping(
+        "pyogrio", "modelgen.domain.gdal_files", later=("modelgen.layout.search", "modelgen.report.cad_plan", "ezdxf")
+    )

@@ -2,13 +2,11 @@
 
 import os
 import shutil
-import warnings
 from pathlib import Path
 
 import shapely
-from pyogrio import raw
-from pyogrio.errors import DataLayerError, DataSourceError
 
+from modelgen.domain.gdal_files import RawLayer, writing_package
 from modelgen.domain.layout import Layout
 from modelgen.domain.layout_layers import Features, lateral_layer, node_layer, pipe_layer
 from modelgen.domain.layout_original import METADATA_KEY, Original
@@ -26,34 +24,24 @@ def write_layout(layout: Layout, path: Path) -> Path:
         # Not beside the target, whose path pyogrio would parse as a URL.
         with scratch_folder() as folder:
             draft = folder / "layout.gpkg"
-            _add(draft, node_layer(layout), {METADATA_KEY: Original.of(layout).to_json()})
-            _add(draft, pipe_layer(layout))
-            if layout.laterals:
-                _add(draft, lateral_layer(layout))
+            writing_package(draft, raw_layers(layout))()
             try:
                 _put_in_place(draft, path)
             except OSError as error:
                 raise unwritable(path, error) from error
-    except (OSError, DataSourceError, DataLayerError) as error:
+    except (OSError, RuntimeError) as error:  # GDAL's are RuntimeErrors
         raise InputError(path, None, msg("output.unwritable", why=cause(error))) from error
     return path
 
 
-def _add(path: Path, layer: Features, metadata: dict[str, str] | None = None) -> None:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="'crs' was not provided")  # local and schematic plans have none
-        raw.write(
-            str(path),
-            None if layer.geometries is None else shapely.to_wkb(layer.geometries),
-            list(layer.columns.values()),
-            list(layer.columns),
-            layer=layer.name,
-            driver="GPKG",
-            geometry_type=layer.shape,
-            crs=layer.crs,
-            dataset_metadata=metadata,
-            dataset_options={"VERSION": "1.2"},  # older QGIS warns about anything later
-        )
+def raw_layers(layout: Layout) -> list[RawLayer]:
+    nodes = _raw(node_layer(layout), {METADATA_KEY: Original.of(layout).to_json()})
+    return [nodes, _raw(pipe_layer(layout)), *([_raw(lateral_layer(layout))] if layout.laterals else [])]
+
+
+def _raw(layer: Features, metadata: dict[str, str] | None = None) -> RawLayer:
+    wkb = None if layer.geometries is None else shapely.to_wkb(layer.geometries)
+    return RawLayer(layer.name, layer.columns, layer.shape, wkb, layer.crs, metadata)
 
 
 def _put_in_place(draft: Path, path: Path) -> None:

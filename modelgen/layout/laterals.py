@@ -11,9 +11,10 @@ from modelgen.domain.lot_lines import CROSSING_M, Lots
 from modelgen.domain.network import Connection
 from modelgen.domain.site import Floats, Parcel, Project, Site
 from modelgen.hydraulics.laterals import highest_arrival_m
-from modelgen.layout.corridors import Corridors
 from modelgen.layout.keep_out import entering
 from modelgen.layout.unfit_ways import UnfitWays
+
+_SAMPLED_HOUSES = 500
 
 # Assumptions.
 _TAP_STEP_M = 4.0  # between the taps that are tried along a street
@@ -32,15 +33,16 @@ def set_buried_arrivals(houses: Sequence[Connection], site: Site | None, slope: 
             house.buried_m = math.floor(level_m * 1000) / 1000
 
 
-def has_low_houses(corridors: Corridors) -> bool:
-    """Whether some house lies so far under its street that it is likely to be pumped."""
-    for reach in corridors.reaches:
-        first_m, last_m = corridors.ground_m[reach.a], corridors.ground_m[reach.b]
-        for house in reach.houses:
-            street_m = first_m + (last_m - first_m) * house.chainage_m / reach.length_m
-            if house.ground_m is not None and street_m - house.ground_m > _USUAL_CROWN_M:
-                return True
-    return False
+def has_low_houses(site: Site) -> bool:
+    """A guess, from a sample: whether some house lies so far under its street that it is likely to be pumped."""
+    shapes = [parcel.geometry for parcel in site.parcels if parcel.problem is None]
+    if not shapes or not site.streets:
+        return False
+    houses = shapely.point_on_surface(shapes[:: math.ceil(len(shapes) / _SAMPLED_HOUSES)])
+    streets = shapely.STRtree([street.line for street in site.streets])
+    laterals = shapely.shortest_line(houses, streets.geometries[streets.nearest(houses)])
+    house_m, street_m = site.terrain.elevation_m(*shapely.get_coordinates(laterals).T).reshape(-1, 2).T
+    return bool((street_m - house_m > _USUAL_CROWN_M).any())
 
 
 def move_awkward_taps(

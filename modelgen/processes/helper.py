@@ -8,13 +8,13 @@ import gc
 import os
 import pickle
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
 from importlib import import_module
-from threading import Thread
+from threading import Event, Thread
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from modelgen.processes.jobs import Board, Job
@@ -26,19 +26,21 @@ _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 _board: ContextVar[Board | None] = ContextVar("board", default=None)
+_loaded = Event()  # in the helper
 
 
 @contextmanager
-def helping(*modules: str) -> Iterator[None]:
+def helping(*modules: str, later: Sequence[str] = ()) -> Iterator[None]:
     """Give this block a helper, if there is a second core and the system allows one.
 
     Args:
-        *modules: What its jobs will need. It imports them at once.
+        *modules: What the jobs of ``for_helper`` need. It imports them at once.
+        later: What its other jobs need. It imports them next, and can meanwhile do the first kind.
     """
     with ExitStack() as stack:
         if _cores() > 1:
             with suppress(OSError, NotImplementedError):  # some sandboxes have no semaphores
-                executor, board = stack.enter_context(_started(modules)), Board()
+                executor, board = stack.enter_context(_started(modules, later)), Board()
                 Thread(target=_serve, args=[board, executor], daemon=True).start()
                 stack.callback(board.close)
                 stack.callback(_board.reset, _board.set(board))
@@ -63,6 +65,15 @@ def aside(
     return partial(result_of, job)
 
 
+def for_helper(
+    work: Callable[_Arguments, _Result], *args: _Arguments.args, **kwargs: _Arguments.kwargs
+) -> Callable[[], _Result]:
+    """As ``aside``, for a job that needs a slow library which only the helper has loaded."""
+    job = Job(partial(work, *args, **kwargs), meant=True)
+    offer(job)
+    return partial(result_of, job)
+
+
 def offer(job: Job[Any]) -> None:
     """Let the helper begin a job whose result will be needed later."""
     if board := _board.get():
@@ -77,7 +88,8 @@ def result_of(job: Job[_Result]) -> _Result:
 def _serve(board: Board, executor: Executor) -> None:
     def send(job: Job[Any]) -> None:
         with suppress(Exception):  # its own error, a dead helper, or a cache that grew while it was being pickled
-            job.finish(pickle.loads(executor.submit(_do, pickle.dumps(job.work, pickle.HIGHEST_PROTOCOL)).result()))
+            sent = executor.submit(_do, pickle.dumps(job.work, pickle.HIGHEST_PROTOCOL), job.meant)
+            job.finish(pickle.loads(sent.result()))
 
     with suppress(Exception):
         executor.submit(int).result()  # no job should wait while the helper starts
@@ -89,7 +101,7 @@ def _cores() -> int:
 
 
 @contextmanager
-def _started(modules: tuple[str, ...]) -> Iterator[Executor]:
+def _started(modules: Sequence[str], later: Sequence[str]) -> Iterator[Executor]:
     from multiprocessing import Pipe
 
     from loky import ProcessPoolExecutor
@@ -98,7 +110,7 @@ def _started(modules: tuple[str, ...]) -> Iterator[Executor]:
     with lifeline, held:
         # A safe path, or a user's random.py in the working folder would stand in for Python's.
         executor = ProcessPoolExecutor(
-            1, initializer=_prepare, initargs=(lifeline, modules), env={"PYTHONSAFEPATH": "1"}
+            1, initializer=_prepare, initargs=(lifeline, modules, later), env={"PYTHONSAFEPATH": "1"}
         )
         try:
             executor.submit(int)  # loky starts a worker only for a job
@@ -107,12 +119,22 @@ def _started(modules: tuple[str, ...]) -> Iterator[Executor]:
             executor.shutdown(kill_workers=True)
 
 
-def _prepare(lifeline: "Connection", modules: tuple[str, ...]) -> None:
+def _prepare(lifeline: "Connection", modules: Sequence[str], later: Sequence[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and stops us
     Thread(target=_leave_with_parent, args=[lifeline], daemon=True).start()
     gc.disable()
+    _load(modules)
+
+    def load_the_rest() -> None:
+        _load(later)
+        _loaded.set()
+
+    Thread(target=load_the_rest, daemon=True).start()
+
+
+def _load(modules: Sequence[str]) -> None:
     for module in modules:
-        with suppress(ImportError, OSError):  # the parent will meet it too, and say so once
+        with suppress(Exception):  # the parent will meet it too, and say so once
             import_module(module)
     gc.freeze()  # loky collects between jobs
 
@@ -124,6 +146,8 @@ def _leave_with_parent(lifeline: "Connection") -> None:
     os._exit(1)
 
 
-def _do(job: bytes) -> bytes:
+def _do(job: bytes, at_once: bool) -> bytes:
     """Pickled here, since loky's own pickler takes twice as long."""
+    if not at_once:
+        _loaded.wait()  # two threads that import one package can lock each other out
     return pickle.dumps(pickle.loads(job)(), pickle.HIGHEST_PROTOCOL)

@@ -3,6 +3,9 @@
 The helper takes the oldest job that is posted. Whoever needs a result does that job here unless the helper has it, and
 then fills the wait with the newest. Only one thread at a time works here, since more would share one core: the others
 post their jobs and wait.
+
+A job may be *meant* for the helper, which has loaded a slow library for it. It is then waited for, unless whoever needs
+it is in the middle of another job: the helper is then likely to be in a long one too.
 """
 
 from collections.abc import Callable
@@ -17,8 +20,9 @@ _LOOK_EVERY_S = 0.1  # an endless wait misses Ctrl-C on Windows
 class Job(Generic[_Result]):
     """A piece of work that any number of threads may ask for."""
 
-    def __init__(self, work: Callable[[], _Result]) -> None:
+    def __init__(self, work: Callable[[], _Result], meant: bool = False) -> None:
         self.work: Callable[[], _Result] | None = work  # None once it is done, which frees its arguments
+        self.meant = meant
         self.claimed = False  # posted, or begun
         self._lock = Lock()
         self._error: Exception | None = None
@@ -103,7 +107,7 @@ class Board:
         """What this thread may do now. In the middle of a job it takes up no other's work."""
         if wanted.done or self._worker not in (None, get_ident()):
             return None
-        if wanted is not self._away:
+        idle = self._worker is None
+        if wanted is not self._away and not (wanted.meant and idle and wanted in self._waiting and not self._closed):
             return wanted
-        waiting = list(self._waiting)
-        return waiting[-1] if waiting and self._worker is None else None
+        return next((job for job in reversed(list(self._waiting)) if idle and not job.meant), None)

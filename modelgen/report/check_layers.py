@@ -5,10 +5,11 @@ from pathlib import Path
 
 from modelgen.checks.review import Review
 from modelgen.domain.columns import Column
+from modelgen.domain.gdal_files import writing_package
 from modelgen.engines.imported.epanet import ImportedEpanet
 from modelgen.engines.imported.swmm import ImportedSwmm
 from modelgen.messages import Language
-from modelgen.report.geopackage import write_layers
+from modelgen.report.geopackage import styled
 from modelgen.report.map_layers import Layer, findings_layer, line_wkb, network_layers
 from modelgen.report.qgis_styles import review_style
 from modelgen.report.sheet import Sheet, make_sheet
@@ -17,7 +18,8 @@ from modelgen.report.sheet import Sheet, make_sheet
 def write_model_layers(review: Review, sheets: Mapping[str, Sheet], path: Path, language: Language) -> None:
     """A model's file names no CRS."""
     layers = _layers(review, sheets, language)
-    write_layers(path, layers, None, {sheet.name: review_style(sheet, language) for sheet, _, _ in layers})
+    styles = {sheet.name: review_style(sheet, language) for sheet, _, _ in layers}
+    writing_package(path, styled(layers, None, styles))()
 
 
 def _layers(review: Review, sheets: Mapping[str, Sheet], language: Language) -> list[Layer]:

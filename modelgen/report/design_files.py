@@ -2,12 +2,12 @@
 
 import gc
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from modelgen.domain.exhibits import Notice
+from modelgen.domain.gdal_files import writing_package
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language
 from modelgen.processes.helper import aside
@@ -15,7 +15,7 @@ from modelgen.report.background import background
 from modelgen.report.cad_plan import Title, cad_plan
 from modelgen.report.changes import changes_summary
 from modelgen.report.design_report import design_banner, design_contents
-from modelgen.report.geopackage import style_layout, write_geopackage
+from modelgen.report.geopackage import layout_package, network_package
 from modelgen.report.page import write_page
 from modelgen.report.plan import design_plan
 from modelgen.report.profile_drawing import page_profiles
@@ -50,13 +50,14 @@ def write_design(
     outcome = replace(outcome, notices=[*map(Notice, rerun.layouts.told()), *outcome.notices])
     verdict, backdrop = design_banner(outcome), background(outcome.project)
     profiles = network_profiles(outcome.network, trusted_run(outcome, "peak"))
-    figures = aside(page_profiles, profiles, language)
     drawing = aside(cad_plan, outcome.network, Title.of(outcome, verdict, language), backdrop, profiles, language)
+    figures, packages = aside(page_profiles, profiles, language), []
+    if rerun.layouts.written:
+        packages.append(writing_package(folder / rerun.layouts.written, layout_package(outcome.layout, language)))
     for name, text in outcome.models.items():
         (folder / name).write_text(text, encoding="utf-8", newline="")
-    if rerun.layouts.written:
-        style_layout(outcome.layout.write(folder / rerun.layouts.written), language)
     sheets = design_sheets(outcome, language)
+    packages.append(writing_package(folder / "network.gpkg", network_package(outcome, sheets, language)))
     for name, sheet in sheets.items():
         write_csv(sheet, folder / f"{name}.csv")
     summary = design_summary(outcome, language)
@@ -64,14 +65,13 @@ def write_design(
     if rerun.earlier and (now := written_result(folder)):
         summary["changes"] = changes_summary(rerun.earlier, now, language)
         write_summary(summary, folder / "summary.json")
-    with ThreadPoolExecutor(1) as pool:  # GDAL spends most of its time outside Python
-        layers = pool.submit(write_geopackage, outcome, sheets, folder / "network.gpkg", language)
-        write_workbook(outcome, verdict, sheets, folder / "tables.xlsx", language)
-        plan = design_plan(outcome, sheets, backdrop, profiles, language)
-        contents = design_contents(outcome, sheets, summary, language)
-        write_page("design.html", folder / "report.html", language, contents=contents, plan=plan, profiles=figures())
-        (folder / "plan.dxf").write_bytes(drawing())
-        layers.result()
+    write_workbook(outcome, verdict, sheets, folder / "tables.xlsx", language)
+    plan = design_plan(outcome, sheets, backdrop, profiles, language)
+    contents = design_contents(outcome, sheets, summary, language)
+    write_page("design.html", folder / "report.html", language, contents=contents, plan=plan, profiles=figures())
+    (folder / "plan.dxf").write_bytes(drawing())
+    for finish in packages:
+        finish()
     if submission:
         from modelgen.report.submission.package import write_submission  # slow to load, and most runs never ask
 

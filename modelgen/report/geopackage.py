@@ -1,20 +1,19 @@
-"""network.gpkg: the tables with their geometry, and the styles that QGIS opens them with."""
+"""What network.gpkg and layout.gpkg hold: tables with their geometry, and the styles that QGIS opens them with."""
 
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pyogrio import get_gdal_config_option, raw, set_gdal_config_options
 
 from modelgen.domain.columns import (
     FLAG,
     Column,
     Decimals,
 )
+from modelgen.domain.gdal_files import RawLayer
+from modelgen.domain.layout import Layout
+from modelgen.domain.layout_writing import raw_layers
 from modelgen.domain.outcome import Outcome
 from modelgen.messages import Language
 from modelgen.report.map_layers import Layer, design_layers
@@ -38,52 +37,23 @@ _STYLES: list[Column[tuple[str, str]]] = [
 ]
 
 
-def write_geopackage(outcome: Outcome, sheets: Mapping[str, Sheet], path: Path, language: Language) -> None:
+def network_package(outcome: Outcome, sheets: Mapping[str, Sheet], language: Language) -> list[RawLayer]:
     layers = design_layers(outcome, sheets, language)
-    styles = {sheet.name: design_style(sheet, language) for sheet, _, _ in layers}
-    write_layers(path, layers, outcome.project.crs, styles)
+    return styled(layers, outcome.project.crs, {sheet.name: design_style(sheet, language) for sheet, _, _ in layers})
 
 
-def write_layers(path: Path, layers: list[Layer], crs: str | None, styles: Mapping[str, str]) -> None:
-    with warnings.catch_warnings(), _unjournalled():
-        # Local and schematic coordinates have no CRS on purpose.
-        warnings.filterwarnings("ignore", message="'crs' was not provided")
-        for sheet, shape, geometry in layers:
-            _write(path, sheet, np.array(geometry, dtype=object), shape, crs)
-        _write(path, _styles(styles), None, None, None)
+def layout_package(layout: Layout, language: Language) -> list[RawLayer]:
+    """With QGIS's styles and forms."""
+    return [*raw_layers(layout), _styles(layout_styles(language))]
 
 
-def style_layout(path: Path, language: Language) -> None:
-    """Add QGIS styles and forms to a layout file that has just been written."""
-    with _unjournalled():
-        _write(path, _styles(layout_styles(language)), None, None, None)
+def styled(layers: list[Layer], crs: str | None, styles: Mapping[str, str]) -> list[RawLayer]:
+    drawn = [RawLayer(sheet.name, _fields(sheet), shape, np.array(wkb, object), crs) for sheet, shape, wkb in layers]
+    return [*drawn, _styles(styles)]
 
 
-@contextmanager
-def _unjournalled() -> Iterator[None]:
-    """SQLite would spend half the time guarding a scratch file against a power cut."""
-    options = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
-    before = {name: get_gdal_config_option(name) for name in options}
-    set_gdal_config_options(options)
-    try:
-        yield
-    finally:
-        set_gdal_config_options(before)
-
-
-def _write(path: Path, sheet: Sheet, geometry: NDArray[Any] | None, shape: str | None, crs: str | None) -> None:
-    raw.write(
-        str(path),
-        geometry,
-        [_field(column.places, sheet.column(column.name)) for column in sheet.columns],
-        sheet.names,
-        layer=sheet.name,
-        driver="GPKG",
-        geometry_type=shape,
-        crs=crs,
-        promote_to_multi=shape == "MultiPolygon",
-        dataset_options={"VERSION": "1.2"},  # older QGIS warns about anything later
-    )
+def _fields(sheet: Sheet) -> dict[str, NDArray[Any]]:
+    return {column.name: _field(column.places, cells) for column, cells in zip(sheet.columns, sheet.cells, strict=True)}
 
 
 def _field(places: Decimals, cells: Sequence[Any]) -> NDArray[Any]:
@@ -96,5 +66,5 @@ def _field(places: Decimals, cells: Sequence[Any]) -> NDArray[Any]:
     return np.array(cells, dtype=np.float64)
 
 
-def _styles(styles: Mapping[str, str]) -> Sheet:
-    return make_sheet("layer_styles", "", _STYLES, styles.items(), "en")
+def _styles(styles: Mapping[str, str]) -> RawLayer:
+    return RawLayer("layer_styles", _fields(make_sheet("layer_styles", "", _STYLES, styles.items(), "en")))

@@ -10,7 +10,6 @@ from modelgen.domain.roadways import Roadways
 from modelgen.domain.site import Project
 from modelgen.engines.process import warm_engines
 from modelgen.errors import InputError
-from modelgen.inputs.drawn.layout_file import read_layout
 from modelgen.inputs.project.pump_file import read_pumps
 from modelgen.layout.footways import Footways
 from modelgen.layout.kinds import STATION
@@ -64,9 +63,9 @@ def design(
     system = system or system_of(inputs.drawn)
     if run != "none":
         warm_engines([styles()[system].pipe_kind if system in styles() else "gravity"])
+        if inputs.site and has_low_houses(inputs.site):
+            warm_engines(["pressure"])  # EPANET loads during the search, and is ready for their pumps
     context, teller = prepare(inputs, effort, progress)
-    if run != "none" and has_low_houses(context.corridors):
-        warm_engines(["pressure"])  # EPANET loads during the search, and is ready for their pumps
     return Design(design_outcome(context, system, run, teller), submission)
 
 
@@ -98,6 +97,8 @@ def lay_out(
 
 def _drawing(layout: Layout | str | Path, crs: str | None) -> Layout:
     if isinstance(layout, str | Path):
+        from modelgen.inputs.drawn.layout_file import read_layout  # slow to load, and most designs read none
+
         return read_layout(layout, crs, systems=[*styles(), STATION])
     if layout.crs and crs and layout.crs != crs:
         raise InputError("layout", None, msg("layout.other_crs", own=layout.crs, working=crs))

@@ -9,10 +9,9 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 
+from modelgen.domain.gdal_files import raw_layer, spatial_layers
 from modelgen.errors import InputError
 from modelgen.inputs import limits
 from modelgen.inputs.formats.archives import unzipped
@@ -33,7 +32,7 @@ def names(path: Path) -> list[str]:
         with unzipped(path, _PARTS[".shp"]) as files:
             return list(_shapefiles(path, files))
     with gdal_errors(path), _openable(path) as name:
-        found = [str(layer) for layer, geometry in pyogrio.list_layers(name) if geometry]
+        found = spatial_layers(name)
     return [path.stem] if found == ["layer"] and path.suffix.lower() != ".gpkg" else found  # a copy's name
 
 
@@ -58,21 +57,20 @@ def _shapefiles(path: Path, files: dict[str, Path]) -> dict[str, Path]:
 
 
 def gdal_layer(path: Path, name: str, layer: str | None, **options: str) -> Layer:
-    meta, _, wkb, columns = pyogrio.raw.read(name, layer=layer, datetime_as_string=True, **options)
-    if wkb is None:
+    raw = raw_layer(name, layer, options)
+    if raw.wkb is None:
         raise InputError(path, layer, msg("input.empty_layer"))
-    limits.check(path, "features", len(wkb))
-    geometries = shapely.from_wkb(wkb, on_invalid="fix")
-    return Layer(path, file_crs(meta["crs"]), geometries, dict(zip(meta["fields"], columns, strict=True)))
+    limits.check(path, "features", len(raw.wkb))
+    return Layer(path, file_crs(raw.crs), shapely.from_wkb(raw.wkb, on_invalid="fix"), raw.columns)
 
 
 @contextmanager
 def gdal_errors(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL's remarks on what it repaired
+            warnings.simplefilter("ignore")  # remarks on what was repaired
             yield
-    except (DataSourceError, DataLayerError, ValueError, OSError, RuntimeError, LookupError, sqlite3.Error) as error:
+    except (ValueError, OSError, RuntimeError, LookupError, sqlite3.Error) as error:  # GDAL's are RuntimeErrors
         raise InputError(path, None, msg("input.vector_unreadable", reason=cause(error))) from None
 
 
