@@ -172,8 +172,9 @@ def _living(module: str) -> list[Worker]:
 
 @atexit.register
 def _stop_all() -> None:
-    for worker in list(_workers):
+    for worker in (workers := list(_workers)):
         worker.process.kill()
+    for worker in workers:
         worker.process.wait()
         if not worker.lent:  # a thread may still be reading the others
             worker.let_go()

@@ -26,6 +26,7 @@ KINDS = ("report.pipe_", "term.")
 STATUSES = ("report.status_",)
 STATES = ("existing.state_",)
 _LEGENDS = {"material": ("report.choice_",), "kind": KINDS, "status": STATUSES, "state": STATES, "system": ("term.",)}
+_QUOTED = re.compile(r'[,"\r\n]')
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -206,9 +207,9 @@ def _field(cell: Cell) -> str:
     """
     if not isinstance(cell, str):
         return "" if cell is None else str(cell)
-    if not cell or cell.isalnum():
+    if not _QUOTED.search(cell := _inert(cell)):
         return cell
-    csv.writer(line := StringIO()).writerow([_inert(cell)])
+    csv.writer(line := StringIO()).writerow([cell])
     return line.getvalue().removesuffix("\r\n")
 
 
