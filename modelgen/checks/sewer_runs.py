@@ -8,10 +8,10 @@ from modelgen.checks.ledger import Rules
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Check, Run
+from modelgen.engines.swmm.pumping import LEAST_FLOW_LPS, peak_links
 from modelgen.messages import msg
 from modelgen.rulebook import GravityCriteria, ModelCriteria, SewerCriteria
 
-_LEAST_FLOW_LPS = 0.01  # SWMM treats less as a dry pipe
 _LEAST_SPIKE_LPS = 1.0
 
 MANHOLE = Rules("node", ("flooding",))
@@ -70,13 +70,12 @@ def flooding_checks(nodes: Iterable[str], runs: Sequence[Run], criteria: SewerCr
 def flow_match_checks(network: Network, runs: Sequence[Run], criteria: ModelCriteria) -> Iterator[Check]:
     """The peak run confirms a design only if it carried the design flows."""
     links = {id_: link for run in runs if run.kind == "peak" for id_, link in run.links.items()}
-    for pipe in network.pipes.values():
-        if pipe.kind == "gravity" or network.nodes[pipe.start].kind == "lift_station":
-            link, off_pct = links.get(pipe.id), None
-            if link:
-                off_pct = 100 * abs(link.flow_lps - pipe.design_flow_lps) / max(pipe.design_flow_lps, _LEAST_FLOW_LPS)
-            note = None if link else msg("check.not_run")
-            yield judge("peak_flow_match", pipe.id, off_pct, "<=", criteria.max_flow_mismatch_pct, note=note)
+    for pipe in peak_links(network):
+        link, off_pct = links.get(pipe.id), None
+        if link:
+            off_pct = 100 * abs(link.flow_lps - pipe.design_flow_lps) / max(pipe.design_flow_lps, LEAST_FLOW_LPS)
+        note = None if link else msg("check.not_run")
+        yield judge("peak_flow_match", pipe.id, off_pct, "<=", criteria.max_flow_mismatch_pct, note=note)
 
 
 def overflows(network: Network, run: Run, criteria: GravityCriteria) -> bool:

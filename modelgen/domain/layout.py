@@ -5,8 +5,6 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-import networkx as nx
-
 from modelgen.domain.exhibits import Notice, Point
 
 if TYPE_CHECKING:
@@ -79,7 +77,9 @@ class Layout:
         path: Path | None = None,
         notices: Iterable[Notice] = (),
     ) -> None:
-        self.graph, self.crs = nx.DiGraph(), crs
+        from networkx import DiGraph  # slow to load, and the helper's search has no layout
+
+        self.graph, self.crs = DiGraph(), crs
         self.graph.add_nodes_from((node.id, _values(node, _NODE_VALUES)) for node in nodes)
         self.graph.add_edges_from((pipe.start, pipe.end, _values(pipe, _PIPE_VALUES)) for pipe in pipes)
         self.schematic = schematic  # its plan is made up, for a table without coordinates

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Literal
 
 from modelgen.domain.exhibits import Notice, Point
+from modelgen.domain.records import Numerous
 from modelgen.domain.settings import LandUse
 from modelgen.domain.station import Station
 from modelgen.messages import Message
@@ -17,7 +18,7 @@ PipeKind = Literal["gravity", "force_main", "pressure", "vacuum"]
 
 
 @dataclass(slots=True)
-class Node:
+class Node(Numerous):
     id: str
     kind: NodeKind
     x: float
@@ -43,7 +44,7 @@ class Node:
 
 
 @dataclass(frozen=True, slots=True)
-class Pins:
+class Pins(Numerous):
     """What a layout fixes of a pipe."""
 
     diameter_mm: float | None = None
@@ -56,7 +57,7 @@ class Pins:
 
 
 @dataclass(slots=True)
-class Pipe:
+class Pipe(Numerous):
     id: str
     start: str
     end: str
@@ -138,7 +139,7 @@ class WetTank:
 
 
 @dataclass(slots=True)
-class Connection:
+class Connection(Numerous):
     parcel: str
     people: float
     mean_flow_lps: float
@@ -174,7 +175,7 @@ class PumpModel:
 
 
 @dataclass(slots=True)
-class PumpUnit:
+class PumpUnit(Numerous):
     """The tank and pumps of one lot. Its ID is that of its node, whose invert is the tank's floor."""
 
     id: str
@@ -233,7 +234,7 @@ class VacuumStation:
 
 
 @dataclass(frozen=True, slots=True)
-class Fitting:
+class Fitting(Numerous):
     """An air valve, drain, gauge or the like. Its name is the message ``term.<kind>``."""
 
     kind: str

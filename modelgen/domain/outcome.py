@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from modelgen.domain.exhibits import Exhibit, Notice
 from modelgen.domain.layout import Layout
 from modelgen.domain.network import Network
+from modelgen.domain.records import Numerous
 from modelgen.domain.site import Project
 from modelgen.messages import Message, Text
 
@@ -22,7 +23,7 @@ RUNS_LEFT_OUT = ("daily.skipped", "daily.unrepeated")  # the warnings of what wo
 
 
 @dataclass(slots=True)
-class LinkResult:
+class LinkResult(Numerous):
     flow_lps: float  # at the end of the run
     max_flow_lps: float
     max_velocity_ms: float = 0.0
@@ -40,7 +41,7 @@ class LinkResult:
 
 
 @dataclass(slots=True)
-class NodeResult:
+class NodeResult(Numerous):
     head_m: float  # at the end of the run
     max_head_m: float
     min_head_m: float
@@ -88,7 +89,7 @@ class Run:
 
 
 @dataclass(frozen=True, slots=True)
-class Check:
+class Check(Numerous):
     """One rule on one element. The messages ``rule.<rule>`` and ``remedy.<rule>`` describe it."""
 
     rule: str

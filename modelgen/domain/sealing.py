@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any, NoReturn, TypeVar, cast
 
 from modelgen.domain.network import Connection, Network, Node, Pipe, PumpUnit, VacuumStation, ValvePit
+from modelgen.domain.records import values_of
 from modelgen.domain.station import Station
 
 Record = TypeVar("Record")
@@ -37,7 +38,10 @@ def editable(record: Record) -> Record:
     if isinstance(record, _SealedList):
         return cast(Record, [editable(item) for item in record])
     if draft := _DRAFTS.get(type(record)):
-        return cast(Record, draft(*(editable(getattr(record, part.name)) for part in fields(draft))))
+        copy = draft(*values_of(draft)(record))
+        for name in _collections(draft):
+            setattr(copy, name, editable(getattr(record, name)))
+        return cast(Record, copy)
     return record
 
 

@@ -12,6 +12,7 @@ from shapely import Geometry, LineString
 
 from modelgen.domain.exhibits import Notice
 from modelgen.domain.layout import Layout
+from modelgen.domain.records import Numerous
 from modelgen.domain.settings import (
     Conditions,
     Economy,
@@ -45,7 +46,7 @@ class Terrain(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
-class Street:
+class Street(Numerous):
     line: LineString
     bridge: bool = False  # a bridge or tunnel joins other streets only at its ends
     unfit: bool = False  # steps or a motorway: used only where nothing else serves
@@ -53,7 +54,7 @@ class Street:
 
 
 @dataclass(frozen=True, slots=True)
-class Parcel:
+class Parcel(Numerous):
     id: str  # unique; the user's own text
     geometry: Geometry | None  # point or polygon; None comes with a `problem`
     people: float

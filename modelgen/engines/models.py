@@ -20,7 +20,7 @@ from modelgen.engines.marks import title
 from modelgen.engines.parts import cut, merged
 from modelgen.engines.process import Progress
 from modelgen.engines.swmm.pumping import astray_stations, pump_ids, sharing_stations
-from modelgen.engines.swmm.run import run_swmm
+from modelgen.engines.swmm.run import run_swmm, settling
 from modelgen.engines.swmm.writer import Stepping, swmm_model
 from modelgen.engines.workers import EPANET, SWMM, warm
 from modelgen.engines.workload import Cost, bundled, epanet_day_s, on_two_cores_s, stations_s, swmm_day_s
@@ -28,7 +28,6 @@ from modelgen.messages import msg
 
 # Pumps' pulses spoil the balance of long sewers, where a second run costs much.
 _LONG_SEWER_PIPES, _LONG_SEWER_STEP_S = 400, 3
-_PEAK_MINUTES = (30, 60, 120)  # a trickle that a large sewer backs into takes longer to settle
 _LOTS_IN_A_MODEL = 50  # they share nothing, and a run takes time by the square of their number
 _SUFFIXES: dict[Literal["peak", "day"], str] = {"peak": "_peak", "day": ""}
 _EPANET_WRITERS = {"pressure": pressure_model, "vacuum": vacuum_model}
@@ -106,7 +105,7 @@ class SwmmModel(Model):
     network: Network
     project: Project
     write: Callable[[Stepping], str]
-    steppings: Sequence[Stepping]  # the first, and then for longer or at a shorter step
+    steppings: Sequence[Stepping]  # the first, and then those for a run that is unstable
 
     def run(
         self, progress: Progress | None, settled: Callable[[Run], bool], each: Each = map, spare_s: float = math.inf
@@ -127,7 +126,10 @@ class SwmmModel(Model):
                     continue
                 spare_s -= cost_s
                 text = self.write(stepping) if trials else self.text
-                run = self._in_parts(text, progress, each)
+                if self.kind == "peak" and not trials:
+                    run, text = self._until_settled(progress)
+                else:
+                    run = self._in_parts(text, progress, each)
                 astray = astray_stations(self.network, self.project.standard.station, run)
                 trials.append(_Trial(stepping, text, run, settled(run), astray))
                 if trials[-1].settled and not astray:
@@ -146,6 +148,14 @@ class SwmmModel(Model):
             ids = ", ".join(well.id for well in wells)
             self.notices.append(Notice(msg("inp.folded", ids=ids), [(well.x, well.y) for well in wells]))
         return kept.run
+
+    def _until_settled(self, progress: Progress | None) -> tuple[Run, str]:
+        """The first peak run, and the model with the duration that it took."""
+        first = self.steppings[0]
+        job = settling(self.network, self.project.standard.model, first.peak_minutes)
+        run = run_swmm(self.file, "peak", self.network, self.text, progress, job)
+        minutes = round(60 * run.hours)
+        return run, self.write(replace(first, peak_minutes=minutes)) if minutes > first.peak_minutes else self.text
 
     def _with_least_folded(self, first: _Trial, tried: Callable[[Sequence[Stepping], Iterable[str]], _Trial]) -> _Trial:
         """Fold the stations that are seen to go astray. Failing that, fold all, and unfold each that can be."""
@@ -193,8 +203,7 @@ def models_of(network: Network, project: Project, system: str) -> list[Model]:
 def _sewer_model(network: Network, project: Project, system: str, kind: Literal["peak", "day"]) -> SwmmModel:
     pipes, file = network.pipes.values(), f"model{_SUFFIXES[kind]}.inp"
     step_s = 1 if any(pipe.full for pipe in pipes) else 5  # full pipes go wrong at longer steps
-    steppings = [Stepping(step_s, minutes) for minutes in (_PEAK_MINUTES if kind == "peak" else _PEAK_MINUTES[:1])]
-    steppings += [Stepping(0.5, 60), Stepping(1, 60, damped=True)]
+    steppings = [Stepping(step_s), Stepping(0.5, 60), Stepping(1, 60, damped=True)]
     parts, notices = [], []
     if kind == "day":
         if network.stations and sum(pipe.kind == "gravity" for pipe in pipes) > _LONG_SEWER_PIPES:

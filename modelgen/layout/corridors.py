@@ -1,16 +1,16 @@
 """Where pipes may run: straight reaches between the places that would need a manhole."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from operator import attrgetter
 
 from shapely import Geometry
 
 from modelgen.domain.exhibits import Notice, Point
 from modelgen.domain.network import Connection
+from modelgen.domain.records import values_of
 
-_CONNECTION_FIELDS = attrgetter(*(part.name for part in fields(Connection)))  # ``replace`` is several times slower
+_CONNECTION_FIELDS = values_of(Connection)  # ``replace`` is several times slower
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from modelgen.report.compare_choice import (
     households_table,
 )
 from modelgen.report.compare_figures import cost_bars, plan_legend, thumbnails
-from modelgen.report.design_files import write_design
+from modelgen.report.design_files import Shown, write_design
 from modelgen.report.design_report import design_banner
 from modelgen.report.findings import Banner
 from modelgen.report.page import write_page
@@ -201,18 +201,22 @@ def comparison_summary(contest: Contest, language: Language) -> dict[str, Any]:
 
 
 def write_comparison(contest: Contest, folder: Path, language: Language, reruns: dict[str, Rerun]) -> None:
+    alike: dict[object, dict[str, Outcome]] = {}
     # The helper begins with the first, so the largest are written here and need not be sent.
-    systems = sorted(contest.outcomes, key=lambda system: len(contest.outcomes[system].checks))
-    designs = [aside(_write_afresh, contest.outcomes[s], folder / s, language, reruns.get(s)) for s in systems]
+    for system, outcome in sorted(contest.outcomes.items(), key=lambda entry: len(entry[1].checks)):
+        alike.setdefault(Shown.key(outcome), {})[system] = outcome
+    designs = [aside(_write_alike, outcomes, folder, language, reruns) for outcomes in alike.values()]
     _write_own_files(contest, folder, language, reruns)
     for written in reversed(designs):
         written()
 
 
-def _write_afresh(outcome: Outcome, folder: Path, language: Language, rerun: Rerun | None) -> None:
-    shutil.rmtree(folder, ignore_errors=True)  # a helper may have died halfway
-    folder.mkdir()
-    write_design(outcome, folder, language, rerun)
+def _write_alike(outcomes: dict[str, Outcome], folder: Path, language: Language, reruns: dict[str, Rerun]) -> None:
+    shown = Shown(next(iter(outcomes.values())), language)
+    for system, outcome in outcomes.items():
+        shutil.rmtree(folder / system, ignore_errors=True)  # a helper may have died halfway
+        (folder / system).mkdir()
+        write_design(outcome, folder / system, language, reruns.get(system), shown=shown)
 
 
 def _write_own_files(contest: Contest, folder: Path, language: Language, reruns: dict[str, Rerun]) -> None:

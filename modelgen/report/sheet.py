@@ -193,10 +193,13 @@ def formatter(column: Column[Any], language: Language) -> Callable[[Cell], str]:
 
 
 def write_csv(sheet: Sheet, path: Path) -> None:
+    path.write_text(csv_text(sheet), encoding="utf-8", newline="")
+
+
+def csv_text(sheet: Sheet) -> str:
     field = lru_cache(maxsize=None, typed=True)(_field)  # most cells recur
     rows = zip(*(map(field, cells) for cells in sheet.cells), strict=True)
-    lines = [",".join(map(field, sheet.names)), *map(",".join, rows), ""]
-    path.write_text("\n".join(lines), encoding="utf-8", newline="")
+    return "\n".join([",".join(map(field, sheet.names)), *map(",".join, rows), ""])
 
 
 def _field(cell: Cell) -> str:

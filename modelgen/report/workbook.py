@@ -17,7 +17,7 @@ from modelgen.domain.columns import (
 from modelgen.domain.outcome import Cost, Outcome
 from modelgen.messages import Language, Message, Text, msg, render
 from modelgen.report.findings import Banner, RuleFindings, by_rule
-from modelgen.report.live.calculation import Calculation, calculation
+from modelgen.report.live.calculation import Calculation
 from modelgen.report.price_notes import price_notes, sourced_line
 from modelgen.report.sheet import STATUSES, Sheet, heading, make_sheet, word
 from modelgen.report.tables import checks_sheet
@@ -41,13 +41,18 @@ _FORBIDDEN = re.compile(r"[\[\]:*?/\\']")  # in the name of a worksheet
 
 
 def write_workbook(
-    outcome: Outcome, verdict: Banner, sheets: Mapping[str, Sheet], path: Path, language: Language
+    outcome: Outcome,
+    verdict: Banner,
+    sheets: Mapping[str, Sheet],
+    live: Calculation | None,
+    path: Path,
+    language: Language,
 ) -> None:
     rest = dict(sheets)
     del rest["checks"]
     rules = by_rule(outcome.checks)
     missed = checks_sheet((check for rule in rules for check in rule.missed), language)
-    headed, live = BytesIO(), calculation(outcome, language) if outcome.network.pipes else None
+    headed = BytesIO()
     with Workbook(
         headed, {"in_memory": True, "default_format_properties": {"font_name": "Arial", "font_size": 10}}
     ) as workbook:

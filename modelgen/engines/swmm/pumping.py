@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from modelgen.domain.network import Network
+from modelgen.domain.network import Network, Pipe
 from modelgen.domain.outcome import Run
 from modelgen.domain.pipe_lines import main_of
 from modelgen.engines.inp_text import UniqueNames
@@ -12,6 +12,7 @@ from modelgen.rulebook import StationCriteria
 
 _ASTRAY = 0.1  # assumed: a share of the designed flow
 _SPIKE = 1.5  # assumed: times the flow that the pumps can give
+LEAST_FLOW_LPS = 0.01  # SWMM treats less as a dry pipe
 
 
 class PumpIds(NamedTuple):
@@ -70,3 +71,8 @@ def astray_stations(network: Network, criteria: StationCriteria, run: Run) -> se
         if not (1 - _ASTRAY) * least_lps <= flow_lps <= (1 + _ASTRAY) * most_lps or greatest_lps > _SPIKE * most_lps:
             astray.add(id_)
     return astray
+
+
+def peak_links(network: Network) -> list[Pipe]:
+    """The pipes that are links of the peak model: the sewers, and the first of each main, as its folded pump."""
+    return [p for p in network.pipes.values() if p.kind == "gravity" or network.nodes[p.start].kind == "lift_station"]

@@ -10,19 +10,26 @@ from modelgen.domain.exhibits import Chart, Exhibit, Series
 from modelgen.domain.network import Network
 from modelgen.domain.outcome import DailySeries, LinkResult, NodeResult, Run
 from modelgen.domain.pipe_lines import main_of
-from modelgen.engines.child import OUTPUT
+from modelgen.engines.child import OUTPUT, Job
 from modelgen.engines.objects import load_swmm_api
 from modelgen.engines.parts import CHARTED
 from modelgen.engines.process import Progress, engine_run
-from modelgen.engines.swmm.pumping import pump_ids
+from modelgen.engines.swmm.pumping import LEAST_FLOW_LPS, peak_links, pump_ids
 from modelgen.engines.workers import SWMM
 from modelgen.messages import msg
+from modelgen.rulebook import ModelCriteria
 
 WORKER = SWMM
+_LAPS = 4
 
 
 def run_swmm(
-    file: str, kind: Literal["peak", "day"], network: Network, model: str, progress: Progress | None = None
+    file: str,
+    kind: Literal["peak", "day"],
+    network: Network,
+    model: str,
+    progress: Progress | None = None,
+    job: Job | None = None,
 ) -> Run:
     """Run our model of a network's free-surface pipes.
 
@@ -32,11 +39,12 @@ def run_swmm(
         network: The whole network.
         model: The text of the model, or of a part of it.
         progress: Called with the fraction done.
+        job: For the worker, such as that of ``settling``.
 
     Returns:
         The results, or the trouble that the engine met.
     """
-    with engine_run(WORKER, model, {}, progress) as reply:
+    with engine_run(WORKER, model, job or {}, progress) as reply:
         run = Run(file, kind, "SWMM", reply.seconds, trouble=reply.trouble)
         if not reply.trouble:
             read_results(run, reply.data, reply.report(), network)
@@ -44,6 +52,26 @@ def run_swmm(
                 with load_swmm_api().SwmmOutput(reply.folder / OUTPUT) as output:
                     run.exhibits, run.series = _daily_charts(output, network), _daily_series(output, network)
     return run
+
+
+def settling(network: Network, criteria: ModelCriteria, lap_minutes: int) -> Job:
+    """Have a peak run go on past its end until it carries the design flows, rather than start again.
+
+    A trickle that a large sewer backs into may take an hour.
+
+    Args:
+        network: The whole network.
+        criteria: They say how near to its design flow each pipe must come.
+        lap_minutes: The model's own duration. The flows are looked at after each such lap.
+
+    Returns:
+        The job for ``run_swmm``.
+    """
+    flows_lps = {pipe.id: pipe.design_flow_lps for pipe in peak_links(network)}
+    share = criteria.max_flow_mismatch_pct.value / 100
+    within_lps = {id_: share * max(flow_lps, LEAST_FLOW_LPS) for id_, flow_lps in flows_lps.items()}
+    lapping = {"flows": flows_lps, "within": within_lps, "lap_s": 60 * lap_minutes, "laps": _LAPS}
+    return {"more_hours": (_LAPS - 1) * lap_minutes / 60, "settling": lapping}
 
 
 def read_results(

@@ -21,7 +21,7 @@ def work(job: Job, progress: Callable[[float], None]) -> Job:
 
     Args:
         job: ``hours`` shortens the run, and ``more_hours`` lengthens it. ``describe`` asks for mean flows too.
-            ``added_lps`` holds steady inflows by node.
+            ``added_lps`` holds steady inflows by node. ``settling`` is as ``_settle`` takes it.
         progress: Called with the fraction done.
 
     Returns:
@@ -37,14 +37,32 @@ def work(job: Job, progress: Callable[[float], None]) -> Job:
                 simulation.end_time = simulation.start_time + timedelta(seconds=max(round(3600 * job["hours"]), 1))
             simulation.start()
             accepted = True
-            return _run(simulation, job, progress) | {"whole_hours": whole / timedelta(hours=1)}
+            ran = (
+                _settle(**job["settling"], progress=progress) if "settling" in job else _run(simulation, job, progress)
+            )
+            return _results(simulation, *ran) | {"whole_hours": whole / timedelta(hours=1)}
     except Exception as error:  # the toolkit raises nothing more specific
         return {"error": str(error).strip(), "rejected": not accepted}
 
 
-def _run(simulation: Any, job: Job, progress: Callable[[float], None]) -> Job:
-    # By index: pyswmm's Link and Node objects each search the whole list of IDs.
-    links, nodes = (range(solver.project_get_count(kind)) for kind in (ObjectType.LINK, ObjectType.NODE))
+def _settle(
+    flows: dict[str, float], within: dict[str, float], lap_s: int, laps: int, progress: Callable[[float], None]
+) -> tuple[float, list[float]]:
+    """Run lap after lap, until each of these links is ``within`` so much of its flow. Returns as ``_run`` does."""
+    index = {link: solver.project_get_index(ObjectType.LINK, link) for link in flows}
+    for lap in range(1, laps + 1):
+        solver.swmm_stride(lap_s)
+        progress(lap / laps)
+        if all(
+            abs(solver.link_get_result(at, LinkResult.FLOW) - flows[id_]) <= within[id_] for id_, at in index.items()
+        ):
+            break
+    return lap * lap_s, [0.0] * solver.project_get_count(ObjectType.LINK)
+
+
+def _run(simulation: Any, job: Job, progress: Callable[[float], None]) -> tuple[float, list[float]]:
+    """Returns the seconds that were simulated, and each link's mean flow."""
+    links = range(solver.project_get_count(ObjectType.LINK))
     seconds = (simulation.end_time - simulation.start_time).total_seconds()
     sums, samples, due = [0.0] * len(links), 0, 0.0
     ramp_s = min(_RAMP_SHARE * seconds, _RAMP_S)
@@ -64,6 +82,12 @@ def _run(simulation: Any, job: Job, progress: Callable[[float], None]) -> Job:
             due, samples = due + 1 / _SAMPLES, samples + 1
             if job.get("describe"):
                 sums = [total + solver.link_get_result(i, LinkResult.FLOW) for i, total in enumerate(sums)]
+    return seconds, [total / max(samples, 1) for total in sums]
+
+
+def _results(simulation: Any, seconds: float, mean_flows: list[float]) -> Job:
+    # By index: pyswmm's Link and Node objects each search the whole list of IDs.
+    links, nodes = (range(solver.project_get_count(kind)) for kind in (ObjectType.LINK, ObjectType.NODE))
     totals = solver.system_get_routing_totals()
     node_ids = [str(solver.project_get_id(ObjectType.NODE, i)) for i in nodes]
     return {
@@ -71,10 +95,7 @@ def _run(simulation: Any, job: Job, progress: Callable[[float], None]) -> Job:
         "units": simulation.flow_units,
         "start": simulation.start_time.isoformat(),
         "hours": seconds / 3600,
-        "links": {
-            solver.project_get_id(ObjectType.LINK, i): _link(i) | {"mean_flow": sums[i] / max(samples, 1)}
-            for i in links
-        },
+        "links": {solver.project_get_id(ObjectType.LINK, i): _link(i) | {"mean_flow": mean_flows[i]} for i in links},
         "nodes": {node_ids[i]: _node(i) for i in nodes},
         "continuity_error_pct": totals.pctError,
         "inflow": totals.dwInflow + totals.wwInflow + totals.gwInflow + totals.iiInflow + totals.exInflow,
