@@ -1,7 +1,6 @@
 """A table of plain values, from which the CSV file, workbook, GIS layer and report all take theirs."""
 
 import csv
-import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -11,10 +10,11 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from modelgen.domain.columns import (
     Column,
     Item,
-    Value,
 )
 from modelgen.domain.exhibits import Table
 from modelgen.messages import Language, Message, Text, catalogue, marked, render, template
@@ -105,7 +105,7 @@ def make_sheet(
         The table, with its values as they are stored.
     """
     listed = list(items)
-    cells = [_stored(map(column.value, listed), column.places.stored, language) for column in columns]
+    cells = [_stored(list(map(column.value, listed)), column.places.stored, language) for column in columns]
     return Sheet(name, render(title, language), columns, cells)
 
 
@@ -113,25 +113,36 @@ def table_sheet(table: Table, language: Language) -> Sheet:
     return make_sheet(table.name, table.title, table.columns, table.items, language)
 
 
-def _stored(cells: Iterable[Value], places: int, language: Language) -> list[Cell]:
-    texts: dict[int, tuple[Message, str]] = {}  # the same message object recurs down a column
-    rounded: dict[float, float | None] = {}  # and so do limits, sizes and the least flows
-    stored: list[Cell] = []
-    for cell in cells:
-        if cell is None or isinstance(cell, str):
-            stored.append(cell)
-        elif isinstance(cell, Message):
-            if id(cell) not in texts:
-                texts[id(cell)] = cell, cell.text(language)  # held, so that no other takes its id
-            stored.append(texts[id(cell)][1])
-        elif isinstance(cell, int):
-            stored.append(int(cell))
-        else:
-            if cell not in rounded:
-                # Adding zero turns -0.0 into 0.0.
-                rounded[cell] = round(float(cell), places) + 0.0 if math.isfinite(cell) else None
-            stored.append(rounded[cell])
-    return stored
+def _stored(cells: list[Any], places: int, language: Language) -> list[Cell]:
+    kinds = set(map(type, cells))
+    if any(issubclass(kind, Message) for kind in kinds):
+        # The same message object recurs down a column.
+        messages = {id(cell): cell for cell in cells if isinstance(cell, Message)}
+        texts = {key: message.text(language) for key, message in messages.items()}
+        cells = [texts.get(id(cell), cell) for cell in cells]
+    if all(issubclass(kind, str | Message | None) for kind in kinds):
+        return cells
+    if all(issubclass(kind, float | None) for kind in kinds):
+        return _rounded(cells, places)
+    numbers = iter(_rounded([cell for cell in cells if not isinstance(cell, (str, int))], places))
+    return [cell if isinstance(cell, str) else int(cell) if isinstance(cell, int) else next(numbers) for cell in cells]
+
+
+def _rounded(numbers: list[float | None], places: int) -> list[Cell]:
+    """One that is not finite becomes None."""
+    with np.errstate(all="ignore"):
+        rounded = np.array(numbers, float).round(places) + 0.0  # adding zero turns -0.0 into 0.0
+    cells = rounded.astype(object)
+    cells[~np.isfinite(rounded)] = None
+    return list(cells)
+
+
+def as_texts(cells: Sequence[Cell], text: Callable[[Cell], str]) -> list[str]:
+    """Most cells recur down their column, and each distinct one is put into text once."""
+    if {int, float} <= set(map(type, cells)):  # 1 and 1.0 are one key, and two texts
+        return list(map(lru_cache(maxsize=None, typed=True)(text), cells))
+    texts = {cell: text(cell) for cell in set(cells)}
+    return [texts[cell] for cell in cells]
 
 
 def heading(column: str, language: Language) -> str:
@@ -197,9 +208,8 @@ def write_csv(sheet: Sheet, path: Path) -> None:
 
 
 def csv_text(sheet: Sheet) -> str:
-    field = lru_cache(maxsize=None, typed=True)(_field)  # most cells recur
-    rows = zip(*(map(field, cells) for cells in sheet.cells), strict=True)
-    return "\n".join([",".join(map(field, sheet.names)), *map(",".join, rows), ""])
+    rows = zip(*(as_texts(cells, _field) for cells in sheet.cells), strict=True)
+    return "\n".join([",".join(map(_field, sheet.names)), *map(",".join, rows), ""])
 
 
 def _field(cell: Cell) -> str:

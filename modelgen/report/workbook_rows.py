@@ -6,16 +6,17 @@ xlsxwriter takes a second over the cells of a town.
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, partial
 from html import escape
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from modelgen.report.live.cells import OWN_ROW, Formula
-from modelgen.report.sheet import Cell
+from modelgen.report.sheet import Cell, as_texts
 
 _DIMENSION = re.compile(r'<dimension ref="[^"]*"/>')
 # What XML cannot hold, and text that Excel would take for the code of such a character.
@@ -39,41 +40,31 @@ def save_with_rows(book: BytesIO, tables: Mapping[int, tuple[Columns, Styles]], 
 
 
 def _filled(xml: str, columns: Columns, styles: Styles) -> str:
-    contents = lru_cache(maxsize=None, typed=True)(_contents)  # most values recur
-    numbers = [str(row) for row in range(2, len(columns[0]) + 2)]
-    written = []
-    for at, (cells, (style, live_style)) in enumerate(zip(columns, styles, strict=True)):
-        plain, live = (f'<c s="{number}" r="{xl_col_to_name(at)}' for number in (style, live_style))
-        written.append(
-            [
-                ""
-                if cell is None or cell == ""
-                else f'{live}{row}"{_formula(cell, row)}</c>'
-                if isinstance(cell, Formula)
-                else f'{plain}{row}"{contents(cell)}</c>'
-                for row, cell in zip(numbers, cells, strict=True)
-            ]
-        )
-    rows = map("".join, zip(*written, strict=True))
-    body = "".join([f'<row r="{row}">{cells}</row>' for row, cells in zip(numbers, rows, strict=True)])
-    last = xl_rowcol_to_cell(len(numbers), len(styles) - 1)
+    """A cell is written with ``OWN_ROW`` for its row, so that equal cells of a column have one text."""
+    written = [_column(at, cells, *own) for at, (cells, own) in enumerate(zip(columns, styles, strict=True))]
+    rows = (f'<row r="{OWN_ROW}">{"".join(cells)}</row>' for cells in zip(*written, strict=True))
+    body = "".join([row.replace(OWN_ROW, str(number)) for number, row in enumerate(rows, 2)])
+    last = xl_rowcol_to_cell(len(columns[0]), len(styles) - 1)
     return _DIMENSION.sub(f'<dimension ref="A1:{last}"/>', xml).replace("</sheetData>", f"{body}</sheetData>")
 
 
-def _contents(cell: float | str) -> str:
-    return f' t="inlineStr">{_inline(cell)}' if isinstance(cell, str) else f"><v>{cell}</v>"
+def _column(at: int, cells: Sequence[Any], style: int, live_style: int) -> list[str]:
+    plain, live = (f'<c s="{number}" r="{xl_col_to_name(at)}{OWN_ROW}"' for number in (style, live_style))
+    escaped = cache(partial(escape, quote=False))  # most formulas are the same in every row
 
+    def value(cell: Cell) -> str:
+        if cell is None or cell == "":
+            return ""
+        return f'{plain} t="inlineStr">{_inline(cell)}</c>' if isinstance(cell, str) else f"{plain}><v>{cell}</v></c>"
 
-def _formula(cell: Formula, row: str) -> str:
-    text = row.join(_around_rows(cell.text))
-    if isinstance(cell.value, str):
-        return f' t="str"><f>{text}</f><v>{escape(cell.value, False)}</v>'
-    return f"><f>{text}</f><v>{cell.value}</v>"
+    def formula(cell: Formula) -> str:
+        if isinstance(cell.value, str):
+            return f'{live} t="str"><f>{escaped(cell.text)}</f><v>{escaped(cell.value)}</v></c>'
+        return f"{live}><f>{escaped(cell.text)}</f><v>{cell.value}</v></c>"
 
-
-@lru_cache(maxsize=64)  # most formulas are the same in every row
-def _around_rows(formula: str) -> list[str]:
-    return escape(formula, False).split(OWN_ROW)
+    if Formula not in map(type, cells):
+        return as_texts(cells, value)
+    return [formula(cell) if isinstance(cell, Formula) else value(cell) for cell in cells]
 
 
 def _inline(text: str) -> str:

@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from modelgen.report.sheet import Cell
 
-OWN_ROW = "¶"  # stands for the number of its row in a formula that has its letters
+OWN_ROW = "\0"  # stands for the number of a cell's row until the row is written; no text can hold it
 _ABSENT = "§"
 _ABSENT_TERM = re.compile(f"[+-]{_ABSENT}")
 _NAMED = re.compile(r"\[(\w+)(?:@(\d+))?\]")
