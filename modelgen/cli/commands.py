@@ -82,6 +82,7 @@ def design(
     quiet: bool,
 ) -> None:
     with second_core(), console.progress(quiet) as progress:
+        from modelgen.engines.workers import dismiss_all
         from modelgen.workflows.layout_keeping import refuse_early
 
         if not overwrite:
@@ -97,6 +98,7 @@ def design(
             lang=lang,
             progress=progress,
         )
+        dismiss_all()
         progress(msg("progress.write").text(result._language), None)
         folder = result.write(output or project.parent / "results" / result.summary["system"], overwrite=overwrite)
     console.show_design(_written_summary(folder), folder, result._language)

@@ -170,11 +170,16 @@ def _living(module: str) -> list[Worker]:
     return [worker for worker in _workers if worker.module == module]
 
 
+def dismiss_all() -> None:
+    """For a process that will run no more. The workers end while it goes on."""
+    for worker in list(_workers):
+        worker.process.kill()
+
+
 @atexit.register
 def _stop_all() -> None:
-    for worker in (workers := list(_workers)):
-        worker.process.kill()
-    for worker in workers:
+    dismiss_all()
+    for worker in list(_workers):
         worker.process.wait()
         if not worker.lent:  # a thread may still be reading the others
             worker.let_go()

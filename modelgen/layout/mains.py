@@ -188,18 +188,20 @@ class MainPlanner:
         # Every station below must also lift what the least pump gives beyond this one's own peak.
         surplus_cost = drainage.rates.lifting(0.0, pump_lps - _PEAK_FACTOR * mean_lps, _WELL_AND_FITTINGS_M)
         passed_m: dict[int, float] = {}  # for each node, the highest ground on its path at which the main could end
+        levels_m, ground_m, reaches = self.levels_m, corridors.ground_m, corridors.reaches
         for node, length_m, crest_m, entered in drainage.paths_from(station):
             if at_least + length_m * metre_cost >= least_cost:
                 break
-            passed_m[node] = -math.inf if node == station else passed_m[corridors.reaches[entered[node]].other(node)]
-            if self.levels_m.get(node, math.inf) == math.inf:
+            passed_m[node] = over_m = -math.inf if node == station else passed_m[reaches[entered[node]].other(node)]
+            if levels_m.get(node, math.inf) == math.inf:
                 continue
             if (sink := self.sink_of[node]) not in added:
                 stations_below = sum(other in self.mains for other in self.chain(sink))
                 added[sink] = self.added_cost(sink, mean_lps, flows_lps) + surplus_cost * stations_below
-            if added[sink] == math.inf or passed_m[node] - corridors.ground_m[node] > MOST_FALL_M:
+            if added[sink] == math.inf or over_m - ground_m[node] > MOST_FALL_M:
                 continue
-            passed_m[node] = max(passed_m[node], corridors.ground_m[node])
+            if ground_m[node] > over_m:
+                passed_m[node] = ground_m[node]
             below = added[sink] + self.unbuilt_cost[node] + loading_cost_m * self.sewer_m[node]
             if at_least + length_m * metre_cost + below >= least_cost:
                 continue
@@ -207,5 +209,5 @@ class MainPlanner:
             below += stale_cost(drainage, mean_lps, length_m)
             if (cost := below + pumping_cost(drainage, mean_lps, length_m, climb_m)) < least_cost:
                 least_cost, best = cost, Main(node, path_to(corridors, entered, node), length_m, climb_m)
-        assert best is not None, "every node can record an outlet"
+        assert best is not None, "every node can reach an outlet"
         return best

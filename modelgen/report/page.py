@@ -28,6 +28,12 @@ def write_page(template: str, path: Path, language: Language, **context: object)
     path.write_text(text, encoding="utf-8", newline="\n")
 
 
+def compile_page(template: str, language: Language) -> None:
+    """Ahead of ``write_page``, which is then quick."""
+    for name in (template, "page.html", "macros.html"):
+        _environment(language).get_template(name)
+
+
 @cache
 def _environment(language: Language) -> Environment:
     make = Blocks(language)

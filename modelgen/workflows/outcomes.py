@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 
 from modelgen.checks.clearances import clearance_checks
 from modelgen.checks.footways import crossing_lateral_checks, footway_notices
@@ -27,7 +28,7 @@ from modelgen.engines.marks import retitled
 from modelgen.engines.models import models_of
 from modelgen.layout.unfit_ways import unfit_notices
 from modelgen.loads.design_year import require_placed_sources
-from modelgen.messages import Message, msg
+from modelgen.messages import Language, Message, msg
 from modelgen.processes.helper import result_of
 from modelgen.processes.jobs import Job
 from modelgen.systems.context import Context
@@ -95,6 +96,8 @@ def _judged(proposal: Proposal, context: Context, system: str, run: RunMode, tel
     with ThreadPoolExecutor(1) as pool:  # what needs no run is done while the engines work
         on_plan = pool.submit(_plan_findings, network, context)
         cost = pool.submit(price_network, network, project, context.rates.prices)
+        if run != "none":
+            pool.submit(_load_report, project.language)
         runs = [] if network.obstacles else simulate(models, network, project.standard, run, teller)
         teller.step(msg("progress.check"))
     plan_checks, plan_notices = on_plan.result()
@@ -119,6 +122,13 @@ def _judged(proposal: Proposal, context: Context, system: str, run: RunMode, tel
             *gap_notices(models, runs, checks, run),
         ],
     )
+
+
+def _load_report(language: Language) -> None:
+    from modelgen.report.page import compile_page
+
+    import_module("modelgen.report.design_files")
+    compile_page("design.html", language)
 
 
 def _plan_findings(network: Network, context: Context) -> tuple[list[Check], list[Notice]]:
