@@ -67,12 +67,16 @@ def stale_cost(drainage: Drainage, mean_lps: float, length_m: float) -> float:
     Returns:
         A charge on the length of main that this flow does not renew within the limit on retention.
     """
+    pump_lps = max(_PEAK_FACTOR * mean_lps, drainage.envelope.least_pump_lps)
+    return _STALE_WEIGHT * max(length_m - _renewed_m(drainage, mean_lps), 0.0) * drainage.main_cost_m(pump_lps)
+
+
+def _renewed_m(drainage: Drainage, mean_lps: float) -> float:
     envelope = drainage.envelope
     if envelope.max_retention_h == math.inf:
-        return 0.0
+        return math.inf
     pump_lps = max(_PEAK_FACTOR * mean_lps, envelope.least_pump_lps)
-    renewed_m = (envelope.max_retention_h * 3600 * mean_lps / pump_lps - _WELL_S) * _MAIN_VELOCITY_MS
-    return _STALE_WEIGHT * max(length_m - max(renewed_m, 0.0), 0.0) * drainage.main_cost_m(pump_lps)
+    return max((envelope.max_retention_h * 3600 * mean_lps / pump_lps - _WELL_S) * _MAIN_VELOCITY_MS, 0.0)
 
 
 class MainPlanner:
@@ -101,7 +105,7 @@ class MainPlanner:
         # The pairs of sinks whose basins touch.
         self._borders = {(self.sink_of.get(record.a), self.sink_of.get(record.b)) for record in corridors.reaches}
         # What lies below each node: sewer still to be built, and the length that the flow will load.
-        self.unbuilt_cost: dict[int, float] = defaultdict(float)
+        unbuilt_cost: dict[int, float] = defaultdict(float)
         self.sewer_m: dict[int, float] = defaultdict(float)
         for node in self.levels_m:
             if (reach := routing.outflow[node]) != NO_REACH:
@@ -109,7 +113,13 @@ class MainPlanner:
                 self.sewer_m[node] = self.sewer_m[below] + corridors.reaches[reach].length_m
                 if node not in built:
                     own = drainage.cost(reach, node, *drainage.shallowest(reach, node, math.inf))
-                    self.unbuilt_cost[node] = self.unbuilt_cost[below] + own
+                    unbuilt_cost[node] = unbuilt_cost[below] + own
+        # The nodes at which a main may end, each with its sink and those two.
+        self._ends = {
+            node: (self.sink_of[node], unbuilt_cost[node], self.sewer_m[node])
+            for node, level_m in self.levels_m.items()
+            if level_m < math.inf
+        }
 
     def plan(self) -> dict[int, Main]:
         """Stations join the drained area nearest first, so none pumps in a circle; then each looks again.
@@ -123,14 +133,16 @@ class MainPlanner:
             for station in self._nearest_to_drained(waiting):
                 self.mains[station] = self._best(station, self.own_lps[station], self.flows_lps())
                 waiting.remove(station)
-        for _ in range(_ROUNDS):
-            before = dict(self.mains)
-            for station in reversed(movable):
-                del self.mains[station]
-                flows_lps = self.flows_lps()
-                self.mains[station] = self._best(station, flows_lps[station], flows_lps)
-            if self.mains == before:
+        order, unchanged = [*(station for station in self.mains if station not in movable), *movable[::-1]], 0
+        for station in movable[::-1] * _ROUNDS:
+            before = self.mains.pop(station)
+            flows_lps = self.flows_lps()
+            self.mains[station] = self._best(station, flows_lps[station], flows_lps)
+            unchanged = unchanged + 1 if self.mains[station] == before else 0
+            # Once all have looked at these same mains, no more would change.
+            if unchanged >= len(movable):
                 break
+        self.mains = {station: self.mains[station] for station in order}  # wherever the last round stopped
         return self.mains
 
     def _nearest_to_drained(self, waiting: list[int]) -> list[int]:
@@ -187,23 +199,34 @@ class MainPlanner:
         metre_cost, loading_cost_m = drainage.main_cost_m(pump_lps), drainage.loading_cost(pump_lps, 1.0)
         # Every station below must also lift what the least pump gives beyond this one's own peak.
         surplus_cost = drainage.rates.lifting(0.0, pump_lps - _PEAK_FACTOR * mean_lps, _WELL_AND_FITTINGS_M)
-        passed_m: dict[int, float] = {}  # for each node, the highest ground on its path at which the main could end
-        levels_m, ground_m, reaches = self.levels_m, corridors.ground_m, corridors.reaches
+        renewed_m, ends = _renewed_m(drainage, mean_lps), self._ends
+        passed_m = {station: -math.inf}
+
+        def highest_end_m(node: int, entered: dict[int, int]) -> float:
+            """The highest ground at which the main could end, on its path as far as this node."""
+            unknown = []
+            while node not in passed_m:
+                unknown.append(node)
+                node = corridors.reaches[entered[node]].other(node)
+            high_m = passed_m[node]
+            for node in reversed(unknown):
+                if node in ends and added[ends[node][0]] < math.inf:
+                    high_m = max(high_m, corridors.ground_m[node])
+                passed_m[node] = high_m
+            return high_m
+
         for node, length_m, crest_m, entered in drainage.paths_from(station):
-            if at_least + length_m * metre_cost >= least_cost:
+            weighed_m = length_m + _STALE_WEIGHT * (length_m - renewed_m) if length_m > renewed_m else length_m
+            if (own_cost := at_least + weighed_m * metre_cost) >= least_cost:
                 break
-            passed_m[node] = over_m = -math.inf if node == station else passed_m[reaches[entered[node]].other(node)]
-            if levels_m.get(node, math.inf) == math.inf:
+            if node not in ends:
                 continue
-            if (sink := self.sink_of[node]) not in added:
+            sink, unbuilt_cost, sewer_m = ends[node]
+            if sink not in added:
                 stations_below = sum(other in self.mains for other in self.chain(sink))
                 added[sink] = self.added_cost(sink, mean_lps, flows_lps) + surplus_cost * stations_below
-            if added[sink] == math.inf or over_m - ground_m[node] > MOST_FALL_M:
-                continue
-            if ground_m[node] > over_m:
-                passed_m[node] = ground_m[node]
-            below = added[sink] + self.unbuilt_cost[node] + loading_cost_m * self.sewer_m[node]
-            if at_least + length_m * metre_cost + below >= least_cost:
+            below = added[sink] + unbuilt_cost + loading_cost_m * sewer_m
+            if own_cost + below >= least_cost or highest_end_m(node, entered) - corridors.ground_m[node] > MOST_FALL_M:
                 continue
             climb_m = crest_m - corridors.ground_m[station]
             below += stale_cost(drainage, mean_lps, length_m)
