@@ -5,10 +5,11 @@ then fills the wait with the newest. Only one thread at a time works here, since
 post their jobs and wait.
 
 A job may be *meant* for the helper, which has loaded a slow library for it. It is then waited for, unless whoever needs
-it is in the middle of another job: the helper is then likely to be in a long one too.
+it is in the middle of another job: the helper is then likely to be in a long one too. A *filler*, such as the trial of
+a mix, gives way to all others, which have engine runs still ahead of them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from threading import Condition, Lock, get_ident
 from typing import Any, Generic, TypeVar
 from weakref import WeakKeyDictionary
@@ -20,9 +21,9 @@ _LOOK_EVERY_S = 0.1  # an endless wait misses Ctrl-C on Windows
 class Job(Generic[_Result]):
     """A piece of work that any number of threads may ask for."""
 
-    def __init__(self, work: Callable[[], _Result], meant: bool = False) -> None:
+    def __init__(self, work: Callable[[], _Result], meant: bool = False, filler: bool = False) -> None:
         self.work: Callable[[], _Result] | None = work  # None once it is done, which frees its arguments
-        self.meant = meant
+        self.meant, self.filler = meant, filler
         self.claimed = False  # posted, or begun
         self._lock = Lock()
         self._error: Exception | None = None
@@ -77,7 +78,7 @@ class Board:
             with self._changed:
                 self._away = None
                 self._changed.notify_all()
-                while not self._closed and (job := next(iter(self._waiting), None)) is None:
+                while not self._closed and (job := _most_urgent(self._waiting)) is None:
                     self._changed.wait()
                 if self._closed or job is None:
                     return
@@ -107,7 +108,14 @@ class Board:
         """What this thread may do now. In the middle of a job it takes up no other's work."""
         if wanted.done or self._worker not in (None, get_ident()):
             return None
-        idle = self._worker is None
-        if wanted is not self._away and not (wanted.meant and idle and wanted in self._waiting and not self._closed):
-            return wanted
-        return next((job for job in reversed(list(self._waiting)) if idle and not job.meant), None)
+        if self._worker is not None:
+            return None if wanted is self._away else wanted
+        ours = [job for job in reversed(list(self._waiting)) if not job.meant]
+        if wanted is self._away or (wanted.meant and wanted in self._waiting and not self._closed):
+            return _most_urgent(ours)
+        return _most_urgent([wanted, *reversed(ours)])
+
+
+def _most_urgent(jobs: Iterable[Job[Any]]) -> Job[Any] | None:
+    """The first that is no filler; failing that, the first."""
+    return min(jobs, key=lambda job: job.filler, default=None)

@@ -103,9 +103,9 @@ def write_design(
     plan = design_plan(outcome, sheets, backdrop, profiles, language)
     contents = design_contents(outcome, sheets, summary, language)
     write_page("design.html", folder / "report.html", language, contents=contents, plan=plan, profiles=shown.figures())
-    (folder / "plan.dxf").write_bytes(drawing())
-    for finish in packages:
+    for finish in reversed(packages):
         finish()
+    (folder / "plan.dxf").write_bytes(drawing())
     if submission:
         from modelgen.report.submission.package import write_submission  # slow to load, and most runs never ask
 

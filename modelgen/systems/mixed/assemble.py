@@ -12,7 +12,7 @@ from modelgen.domain.network import Network
 from modelgen.layout.drainage import Routing
 from modelgen.layout.routing import route
 from modelgen.layout.tree import Names
-from modelgen.processes.helper import aside, offer, result_of
+from modelgen.processes.helper import offer, result_of
 from modelgen.processes.jobs import Job
 from modelgen.systems.context import Context
 from modelgen.systems.gravity.assemble import gravity_designer, route_gravity
@@ -68,9 +68,10 @@ def route_mixed(context: Context) -> Iterator[Network]:
             yield found.pop(0)[1]
 
 
-def _begun(job: Job[list[Network]]) -> list[_Begun]:
-    offer(job)
-    return [partial(result_of, job)]
+def _begun(*jobs: Job[list[Network]]) -> list[_Begun]:
+    for job in jobs:
+        offer(job)
+    return [partial(result_of, job) for job in jobs]
 
 
 def _next_of(trials: Iterator[Network]) -> list[_Begun]:
@@ -110,7 +111,8 @@ def _mixes(context: Context, make: Designer, tanks: bool, needless: int) -> list
     if not any(model.kind == on_lots.project.sap.kind for model in context.pumps):
         return []
     splits = site_splits(designer, routing, vacuum=not tanks)
-    return [aside(_sound_mix, context, on_lots, make, split, needless) for split in splits]
+    jobs = [Job(partial(_sound_mix, context, on_lots, make, split, needless), filler=True) for split in splits]
+    return _begun(*jobs)
 
 
 def _sound_mix(context: Context, on_lots: Context, make: Designer, split: Split, needless: int) -> list[Network]:
