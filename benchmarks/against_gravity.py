@@ -1,6 +1,6 @@
 """Each system and `compare`, beside the gravity design: `python benchmarks/against_gravity.py [PROJECT.toml ...]`.
 
-Without projects, a 2,040-house grid is used. Gravity is timed between all the others, and its median is the unit.
+Without projects, a 2,040-house grid is used. Each is timed three times, in turn, and its median is taken.
 """
 
 import statistics
@@ -25,7 +25,7 @@ with tempfile.TemporaryDirectory() as scratch:
     print(f"| Site | gravity | {' | '.join(others)} |\n" + "| --- " * (len(others) + 2) + "|")
     for project in [Path(name) for name in sys.argv[1:]] or [grid_town(Path(scratch) / "grid", 12, 17)]:
         out = Path(tempfile.mkdtemp(dir=scratch))
-        pairs = [(seconds(project, out, "gravity"), seconds(project, out, name)) for name in others]
-        unit_s = statistics.median(gravity_s for gravity_s, _ in pairs)
-        cells = [f"{own_s:.1f} s ({own_s / unit_s:.1f} ×)" for _, own_s in pairs]
+        rounds = [[seconds(project, out, name) for name in ("gravity", *others)] for _ in range(3)]
+        unit_s, *others_s = map(statistics.median, zip(*rounds, strict=True))
+        cells = [f"{own_s:.1f} s ({own_s / unit_s:.1f} ×)" for own_s in others_s]
         print(f"| {project.parent.name} | {unit_s:.1f} s | {' | '.join(cells)} |", flush=True)
