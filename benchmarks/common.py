@@ -45,6 +45,10 @@ def rolling(x, y):
     return 100 + 0.004 * x + 0.003 * y + 1.2 * np.sin(x / 170) * np.cos(y / 130)
 
 
+def hilly(x, y):
+    return 100 + 0.002 * x + 0.002 * y + 7 * np.sin(x / 260) * np.cos(y / 190)
+
+
 def grid_town(folder, columns, rows, ground=rolling):
     """Ten lots to a block."""
     towns.write_site(folder, *towns.grid(columns, rows), ground)

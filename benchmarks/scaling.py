@@ -1,6 +1,7 @@
-"""How time and memory grow with the town: `python benchmarks/scaling.py [--city] [SYSTEM ...]`.
+"""How time and memory grow with the town: `python benchmarks/scaling.py [--city] [--hills] [SYSTEM ...]`.
 
 From 2,040 parcels to 20,000, or with `--city` to 100,000. The larger report is then opened in Chromium.
+`--hills` gives the ground a hollow, and so a lift station, for about every 1,200 parcels.
 """
 
 import argparse
@@ -10,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from common import design, grid_town, timed
+from common import design, grid_town, hilly, rolling, timed
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -29,12 +30,14 @@ def opening_s(report):
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--city", action="store_true")
+parser.add_argument("--hills", action="store_true")
 parser.add_argument("systems", nargs="*", default=["gravity", "rasas", "sap", "sav", "mixed"])
 options = parser.parse_args()
 columns, rows = (100, 100) if options.city else (40, 50)
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
-    projects = [grid_town(folder / "small", 12, 17), grid_town(folder / "large", columns, rows)]
+    ground = hilly if options.hills else rolling
+    projects = [grid_town(folder / "small", 12, 17, ground), grid_town(folder / "large", columns, rows, ground)]
     print(f"| System | 2,040 parcels | {10 * columns * rows:,} parcels | Ratio | Memory | Report | Opens in | Status |")
     print("| --- " * 8 + "|")
     for system in options.systems:

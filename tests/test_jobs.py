@@ -102,5 +102,34 @@ def test_each_design_of_a_comparison_is_that_of_its_system_alone(tmp_path, seed)
     compared = modelgen.compare(project, run="none").write(tmp_path / "compared")
     for system in ("gravity", "rasas", "mixed"):
         alone = modelgen.design(project, system=system, run="none").write(tmp_path / system)
-        for path in [*alone.glob("*.inp"), *alone.glob("*.csv"), alone / "summary.json"]:
+        for path in [*alone.glob("*.inp"), *alone.glob("*.csv"), alone / "summary.json", alone / "report.html"]:
             assert path.read_bytes() == (compared / system / path.name).read_bytes(), path.name
+
+
+def test_a_job_that_is_meant_for_the_helper_is_waited_for(board):
+    away, meant = taken(board, Job(lambda: "here")), Job(lambda: "here", meant=True)
+    other = Job(lambda: board.leave.set() or "here")
+    board.post(other)
+    board.post(meant)
+    assert [board.result(job) for job in (meant, other, away)] == ["helper", "here", "helper"]
+
+
+def test_but_not_in_the_middle_of_another_job(board):
+    taken(board, Job(lambda: "here"))
+    board.post(meant := Job(lambda: "here", meant=True))
+    assert board.result(Job(lambda: board.result(meant))) == "here"
+
+
+def test_a_filler_gives_way_on_both_cores(board):
+    order = []
+    taken(board, Job(lambda: "here"))
+    filler, other = Job(lambda: order.append("filler"), filler=True), Job(lambda: order.append("other"))
+    board.post(filler)
+    board.post(other)
+    board.result(filler)
+    assert order == ["other", "filler"]
+    board.post(filler := Job(lambda: "here", filler=True))
+    board.post(other := Job(lambda: "here"))
+    board.leave.set()
+    taken(board, filler)
+    assert board.sent[1:] == [other, filler]

@@ -20,7 +20,8 @@ import modelgen
 from modelgen.engines import workers
 from modelgen.engines.workers import EPANET, SWMM
 from modelgen.processes import helper
-from modelgen.processes.helper import aside, helping
+from modelgen.processes.helper import aside, for_helper, helping
+from modelgen.workflows.layer_edits import content_digest
 from modelgen.workflows.options import in_parallel
 from tests.paths import ROOT
 from tests.projects import random_town, slope, town
@@ -103,6 +104,12 @@ def test_jobs_outlive_the_helper(ready):
     assert begun() == helper_pid() == os.getpid()
 
 
+def test_a_job_for_the_helper_is_done_there_while_it_lives(ready):
+    assert for_helper(os.getpid)() == ready.pid
+    ready.kill()
+    assert for_helper(os.getpid)() == os.getpid()
+
+
 def test_the_helper_changes_no_result(tmp_path, ready):
     project = random_town(tmp_path / "town", 3)
     modelgen.design(project, run="none").write(tmp_path / "helped")
@@ -111,6 +118,8 @@ def test_the_helper_changes_no_result(tmp_path, ready):
     modelgen.design(project, run="none").write(tmp_path / "alone")
     for name in ("model.inp", "pipes.csv", "report.html"):
         assert (tmp_path / "helped" / name).read_bytes() == (tmp_path / "alone" / name).read_bytes()
+    for name in ("layout.gpkg", "network.gpkg"):
+        assert content_digest(tmp_path / "helped" / name) == content_digest(tmp_path / "alone" / name)
     helped, alone = ((tmp_path / run / "plan.dxf").read_bytes().split(b"ENTITIES")[1] for run in ("helped", "alone"))
     assert helped.split(b"ENDSEC")[0] == alone.split(b"ENDSEC")[0]
 

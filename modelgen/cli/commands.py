@@ -119,7 +119,7 @@ def compare(
     lang: LanguageCode | None,
     quiet: bool,
 ) -> None:
-    with second_core(), console.progress(quiet) as progress:
+    with second_core("modelgen.workflows.comparing"), console.progress(quiet) as progress:
         from modelgen.domain.outcome import SIMPLIFIED
         from modelgen.systems.registry import SYSTEMS
         from modelgen.workflows.layout_keeping import refuse_early

@@ -18,10 +18,12 @@ def lean_process() -> Iterator[None]:
         gc.freeze()  # or Python looks through them all as it exits
 
 
-def second_core() -> AbstractContextManager[None]:
-    """A helper for GDAL, the layout search and the drawing."""
+def second_core(*more: str) -> AbstractContextManager[None]:
+    """A helper for GDAL, the layout search and the drawing, and for the work of any ``more`` modules."""
     from modelgen.processes.helper import helping
 
     return helping(
-        "pyogrio", "modelgen.domain.gdal_files", later=("modelgen.layout.search", "modelgen.report.cad_plan", "ezdxf")
+        "pyogrio",
+        "modelgen.domain.gdal_files",
+        later=("modelgen.layout.search", "modelgen.report.cad_plan", "ezdxf", *more),
     )

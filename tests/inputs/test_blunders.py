@@ -6,9 +6,11 @@ import numpy as np
 import pyogrio
 import pytest
 import shapely
+from scipy.spatial import KDTree
 
 import modelgen
 from modelgen.inputs import read_project
+from modelgen.inputs.site.terrain.cells import _nearest_cells
 from tests.inputs import grounds
 from tests.inputs.makers import X0, Y0, grid_levels, plane_m, refusal, site_project, write_dem, write_layer
 from tests.paths import ROOT
@@ -253,3 +255,13 @@ def test_a_doubtful_level_by_a_pipe_keeps_a_design_from_complying(tmp_path, rows
 
 def test_a_filter_on_codes_that_are_not_there_is_refused(tmp_path):
     assert "no such column: code" in refusal(surveyed(tmp_path, GRID, ''', where = "code <> 'TREE'"'''))
+
+
+@pytest.mark.parametrize("shape", [(3, 3), (3, 12), (9, 7)])
+def test_a_cell_is_held_against_its_nearest_neighbours_even_at_an_edge(shape):
+    places = np.argwhere(np.ones(shape))
+    count = min(17, len(places))
+    found = _nearest_cells(shape, np.arange(len(places)), count)
+    distances = np.linalg.norm(places[found] - places[:, None], axis=2)
+    assert distances == pytest.approx(KDTree(places).query(places, count)[0])
+    assert all(len(set(row)) == count for row in found.tolist())
