@@ -128,3 +128,13 @@ def test_a_large_towns_mix_is_sized_once_unless_its_search_did_no_good(tmp_path,
             whole = assemble._mix(context, make, split)
         assert whole is None or assemble._worth(context, mix) <= assemble._worth(context, whole)
     assert 0 < quick < len(tried)
+
+
+@pytest.mark.parametrize(("excess_m", "trials"), [(0.0, 1), (49.9, routing.ATTEMPTS), (50.0, 1)])
+def test_a_sewer_that_is_hopelessly_deep_is_not_routed_again(tmp_path, monkeypatch, excess_m, trials):
+    designer = gravity_designer(prepare(read_project(random_town(tmp_path, 3)), "quick", None)[0])
+    sized, trial = [], designer.trial
+    monkeypatch.setattr(designer, "trial", lambda routing: sized.append(routing) or trial(routing))
+    monkeypatch.setattr(designer, "excess_depth_m", lambda network: excess_m)
+    routing.routed(designer)
+    assert len(sized) == trials

@@ -19,6 +19,7 @@ from modelgen.systems.sewers.sizing import SewerDesigner
 
 ATTEMPTS = 4
 _LEAST_ROOM_M = 0.3
+_HOPELESS_M = 50.0  # assumed: so far too deep is a flow that outgrows the catalogue, which no routing mends
 
 # The closer look at a small town. Its work is bounded by these counts, never by the clock.
 _SMALL_TOWN_NODES = 150
@@ -51,7 +52,7 @@ class Begun:
             excess_m = designer.excess_depth_m(network)
             tried.append((excess_m, drainage, routing, network, search))
             envelope = shallower(envelope, excess_m)
-            if not excess_m or not has_room(envelope):
+            if not 0 < excess_m < _HOPELESS_M or not has_room(envelope):
                 break
         best = min(tried, key=lambda attempt: (len(attempt[3].obstacles), attempt[0]))
         _, self._drainage, self.routing, self.network, search = best
@@ -102,7 +103,7 @@ def _searched(designer: SewerDesigner, drainage: Drainage, first: _Sized, search
     """The search works on an estimate, so its result is kept only if it is really better."""
     for attempt in range(ATTEMPTS):
         better = _sized(designer, (improving(drainage, first.routing) if attempt else search)())
-        if not (excess_m := designer.excess_depth_m(better.network)):
+        if not 0 < (excess_m := designer.excess_depth_m(better.network)) < _HOPELESS_M:
             break
         drainage = Drainage(drainage.corridors, shallower(drainage.envelope, excess_m), drainage.rates)
     return better if better.rank < first.rank else first
