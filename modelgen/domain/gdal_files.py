@@ -11,6 +11,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from modelgen.messages.causes import loading_libraries
 from modelgen.processes.helper import for_helper
 
 # SQLite would spend half the time guarding a scratch file against a power cut.
@@ -42,6 +43,7 @@ def writing_package(path: Path, layers: Sequence[RawLayer]) -> Callable[[], None
     return for_helper(_write, path, layers)
 
 
+@loading_libraries()
 def _spatial_layers(file: str) -> list[str]:
     from pyogrio import list_layers
 
@@ -49,6 +51,7 @@ def _spatial_layers(file: str) -> list[str]:
         return [str(name) for name, geometry in list_layers(file) if geometry]
 
 
+@loading_libraries()
 def _read(file: str, name: str | None, options: Mapping[str, str]) -> RawLayer:
     from pyogrio import raw
 
@@ -58,6 +61,7 @@ def _read(file: str, name: str | None, options: Mapping[str, str]) -> RawLayer:
     return RawLayer(name or "", fields, meta["geometry_type"], wkb, meta["crs"])
 
 
+@loading_libraries()
 def _write(path: Path, layers: Sequence[RawLayer]) -> None:
     from pyogrio import get_gdal_config_option, raw, set_gdal_config_options
 

@@ -37,9 +37,8 @@ def work(job: Job, progress: Callable[[float], None]) -> Job:
                 simulation.end_time = simulation.start_time + timedelta(seconds=max(round(3600 * job["hours"]), 1))
             simulation.start()
             accepted = True
-            ran = (
-                _settle(**job["settling"], progress=progress) if "settling" in job else _run(simulation, job, progress)
-            )
+            settling = job.get("settling")
+            ran = _settle(**settling, progress=progress) if settling else _run(simulation, job, progress)
             return _results(simulation, *ran) | {"whole_hours": whole / timedelta(hours=1)}
     except Exception as error:  # the toolkit raises nothing more specific
         return {"error": str(error).strip(), "rejected": not accepted}
@@ -53,9 +52,8 @@ def _settle(
     for lap in range(1, laps + 1):
         solver.swmm_stride(lap_s)
         progress(lap / laps)
-        if all(
-            abs(solver.link_get_result(at, LinkResult.FLOW) - flows[id_]) <= within[id_] for id_, at in index.items()
-        ):
+        offs = (abs(solver.link_get_result(at, LinkResult.FLOW) - flows[link]) for link, at in index.items())
+        if all(off <= within[link] for link, off in zip(index, offs, strict=True)):
             break
     return lap * lap_s, [0.0] * solver.project_get_count(ObjectType.LINK)
 
