@@ -1,7 +1,6 @@
 """A layout as layers of features: the one description of its columns, for the file and for data frames."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from modelgen.domain.exhibits import Point
+from modelgen.domain.gdal_files import RawLayer
 from modelgen.domain.layout import Layout, LayoutNode, LayoutPipe, nodes_of, pipes_of
 
 if TYPE_CHECKING:
@@ -35,22 +35,13 @@ HOLLOW_COLUMNS: dict[str, type] = {"shared_line": bool}
 _FIELD_OF = {"from": "start", "to": "end"}
 
 
-@dataclass(frozen=True, slots=True)
-class Features:
-    name: str
-    columns: dict[str, NDArray[Any]]
-    shape: str | None = None  # None in a layer of attributes only
-    geometries: NDArray[np.object_] | None = None
-    crs: str | None = None
-
-
-def node_layer(layout: Layout) -> Features:
+def node_layer(layout: Layout) -> RawLayer:
     nodes = list(nodes_of(layout).values())
     points = shapely.points(np.reshape([(node.x, node.y) for node in nodes], (-1, 2)))
-    return Features("nodes", _columns(nodes, NODE_COLUMNS), "Point", points, plan_crs(layout))
+    return RawLayer("nodes", _columns(nodes, NODE_COLUMNS), "Point", shapely.to_wkb(points), plan_crs(layout))
 
 
-def pipe_layer(layout: Layout) -> Features:
+def pipe_layer(layout: Layout) -> RawLayer:
     pipes, bare = pipes_of(layout), LayoutPipe("", "", "")
     loaded = any(getattr(pipe, name) != getattr(bare, name) for pipe in pipes for name in LOAD_COLUMNS)
     places = places_of(layout)
@@ -58,18 +49,18 @@ def pipe_layer(layout: Layout) -> Features:
     columns = _columns(pipes, PIPE_COLUMNS | LOAD_COLUMNS if loaded else PIPE_COLUMNS)
     if any(pipe.shared_line for pipe in pipes):
         columns |= _columns(pipes, HOLLOW_COLUMNS)
-    return Features("pipes", columns, "LineString", plans, plan_crs(layout))
+    return RawLayer("pipes", columns, "LineString", shapely.to_wkb(plans), plan_crs(layout))
 
 
-def lateral_layer(layout: Layout) -> Features:
+def lateral_layer(layout: Layout) -> RawLayer:
     parcels, nodes = list(layout.laterals), list(layout.laterals.values())
-    return Features("laterals", {"parcel": _column(parcels, str), "node": _column(nodes, str)})
+    return RawLayer("laterals", {"parcel": _column(parcels, str), "node": _column(nodes, str)})
 
 
-def as_frame(layer: Features) -> "GeoDataFrame":
+def as_frame(layer: RawLayer) -> "GeoDataFrame":
     from geopandas import GeoDataFrame, GeoSeries
 
-    return GeoDataFrame(layer.columns, geometry=GeoSeries(layer.geometries, crs=layer.crs))
+    return GeoDataFrame(layer.columns, geometry=GeoSeries(shapely.from_wkb(layer.wkb), crs=layer.crs))
 
 
 def plan_crs(layout: Layout) -> str | None:

@@ -2,13 +2,12 @@
 
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
-
-import shapely
 
 from modelgen.domain.gdal_files import RawLayer, writing_package
 from modelgen.domain.layout import Layout
-from modelgen.domain.layout_layers import Features, lateral_layer, node_layer, pipe_layer
+from modelgen.domain.layout_layers import lateral_layer, node_layer, pipe_layer
 from modelgen.domain.layout_original import METADATA_KEY, Original
 from modelgen.errors import InputError
 from modelgen.messages import msg
@@ -35,13 +34,8 @@ def write_layout(layout: Layout, path: Path) -> Path:
 
 
 def raw_layers(layout: Layout) -> list[RawLayer]:
-    nodes = _raw(node_layer(layout), {METADATA_KEY: Original.of(layout).to_json()})
-    return [nodes, _raw(pipe_layer(layout)), *([_raw(lateral_layer(layout))] if layout.laterals else [])]
-
-
-def _raw(layer: Features, metadata: dict[str, str] | None = None) -> RawLayer:
-    wkb = None if layer.geometries is None else shapely.to_wkb(layer.geometries)
-    return RawLayer(layer.name, layer.columns, layer.shape, wkb, layer.crs, metadata)
+    nodes = replace(node_layer(layout), metadata={METADATA_KEY: Original.of(layout).to_json()})
+    return [nodes, pipe_layer(layout), *([lateral_layer(layout)] if layout.laterals else [])]
 
 
 def _put_in_place(draft: Path, path: Path) -> None:

@@ -8,7 +8,6 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from modelgen.domain.exhibits import Point
 from modelgen.report.drawing import Label
@@ -65,7 +64,7 @@ class Dxf:
         self._entities.append(f"0\n{kind}\n5\n{self.document.entitydb.handles.next()}\n{self._common[layer]}{body}")
 
     def line(self, layer: str, points: Sequence[Point], dx: float = 0.0, dy: float = 0.0) -> None:
-        vertices = "10\n%.3f\n20\n%.3f\n" * len(points) % tuple([at for x, y in points for at in (x + dx, y + dy)])
+        vertices = "".join([f"10\n{x + dx:.3f}\n20\n{y + dy:.3f}\n" for x, y in points])
         self._add("LWPOLYLINE", layer, f"100\nAcDbPolyline\n90\n{len(points)}\n70\n128\n{vertices}")
 
     def text(self, layer: str, label: Label, dx: float = 0.0, dy: float = 0.0) -> None:
@@ -98,7 +97,6 @@ class Dxf:
         return "".join([before, section, *self._entities, after]).encode()
 
 
-@lru_cache(maxsize=4096)
 def inert(text: str) -> str:
     """Without what CAD would read as line ends or formatting codes."""
     return _SPECIAL.sub(lambda match: _ESCAPES.get(match[0], " "), text[:250])

@@ -13,8 +13,7 @@ _CELL_M = 1.5
 _DIRECTIONS = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 _DISTANCES_M = (2.5, 6.0, 11.0, 17.0)
 
-_Cells = set[int]  # each is its column × _ROWS + its row
-_ROWS = 10**9 + 7
+_Cells = set[tuple[int, int]]
 
 
 class Lettering:
@@ -54,8 +53,7 @@ class Lettering:
         for east, north, away_m in _positions():
             x, y = place[0] + east * away_m, place[1] + north * away_m
             left, bottom = x + (east - 1) * width_m / 2, y + (north - 1) * height_m / 2
-            rows = _span(bottom, height_m)
-            cells = [column * _ROWS + row for column in _span(left, width_m) for row in rows]
+            cells = [(i, j) for i in _span(left, width_m) for j in _span(bottom, height_m)]
             if self._lines.isdisjoint(cells) and self._text.isdisjoint(cells):
                 self._text.update(cells)
                 labels = stacked(texts, left, bottom)
@@ -82,4 +80,4 @@ def _along(start: Point, end: Point) -> _Cells:
     steps = int(math.dist(start, end) / _CELL_M) + 1
     x, y = start[0] / _CELL_M, start[1] / _CELL_M
     dx, dy = (end[0] / _CELL_M - x) / steps, (end[1] / _CELL_M - y) / steps
-    return {math.floor(x + dx * step) * _ROWS + math.floor(y + dy * step) for step in range(steps + 1)}
+    return {(math.floor(x + dx * step), math.floor(y + dy * step)) for step in range(steps + 1)}

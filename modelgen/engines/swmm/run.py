@@ -67,10 +67,9 @@ def settling(network: Network, criteria: ModelCriteria, lap_minutes: int) -> Job
     Returns:
         The job for ``run_swmm``.
     """
-    flows_lps = {pipe.id: pipe.design_flow_lps for pipe in peak_links(network)}
     share = criteria.max_flow_mismatch_pct.value / 100
-    within_lps = {id_: share * max(flow_lps, LEAST_FLOW_LPS) for id_, flow_lps in flows_lps.items()}
-    lapping = {"flows": flows_lps, "within": within_lps, "lap_s": 60 * lap_minutes, "laps": _LAPS}
+    targets = [(p.id, p.design_flow_lps, share * max(p.design_flow_lps, LEAST_FLOW_LPS)) for p in peak_links(network)]
+    lapping = {"targets": targets, "lap_s": 60 * lap_minutes, "laps": _LAPS}
     return {"more_hours": (_LAPS - 1) * lap_minutes / 60, "settling": lapping}
 
 

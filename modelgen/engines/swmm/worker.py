@@ -45,15 +45,14 @@ def work(job: Job, progress: Callable[[float], None]) -> Job:
 
 
 def _settle(
-    flows: dict[str, float], within: dict[str, float], lap_s: int, laps: int, progress: Callable[[float], None]
+    targets: list[tuple[str, float, float]], lap_s: int, laps: int, progress: Callable[[float], None]
 ) -> tuple[float, list[float]]:
-    """Run lap after lap, until each of these links is ``within`` so much of its flow. Returns as ``_run`` does."""
-    index = {link: solver.project_get_index(ObjectType.LINK, link) for link in flows}
+    """Run lap after lap, until every target of (link, flow, tolerance) is met. Returns as ``_run`` does."""
+    indexed = [(solver.project_get_index(ObjectType.LINK, link), flow, within) for link, flow, within in targets]
     for lap in range(1, laps + 1):
         solver.swmm_stride(lap_s)
         progress(lap / laps)
-        offs = (abs(solver.link_get_result(at, LinkResult.FLOW) - flows[link]) for link, at in index.items())
-        if all(off <= within[link] for link, off in zip(index, offs, strict=True)):
+        if all(abs(solver.link_get_result(at, LinkResult.FLOW) - flow) <= within for at, flow, within in indexed):
             break
     return lap * lap_s, [0.0] * solver.project_get_count(ObjectType.LINK)
 
